@@ -15,14 +15,15 @@ export const multicoreLiblinear: LinearEntrant = entrant('multi-core LIBLINEAR',
   '-DMULTICORE',
 ]);
 
-/** Its options are `-s SOLVER`. */
+/** Its options are `-s SOLVER`. A dual solver may be given a count of passes in place of a tolerance. */
 function entrant(name: string, source: PackageName, flags: readonly string[]): LinearEntrant {
   return {
     name,
     async train(work, setting, folder) {
       const files = [uncapped(source), 'newton.cpp', ...BLAS];
       const program = compile(source, [...flags, ...files], programPath('liblinear-train.cpp'));
-      const numbers = [wordsOf(setting)[1], costOf(work), setting.tolerance, availableParallelism()];
+      const { tolerance = 1e-9, iterations = 100_000 } = setting;
+      const numbers = [wordsOf(setting)[1], costOf(work), tolerance, availableParallelism(), iterations];
       const timed = await timeProcess([program, work.train, 'model', ...numbers.map(String)], folder);
       return {
         ...timed,
@@ -34,12 +35,18 @@ function entrant(name: string, source: PackageName, flags: readonly string[]): L
   };
 }
 
-/** Its hinge solver gives up after 300 passes, which would put it out of a race that it can finish. */
+/**
+ * Its dual solvers stop after 300 passes. That would put the hinge solver out of a race that it can finish, and the
+ * logistic one's tolerance can ask for far more passes than a race needs. So the driver sets the cap.
+ */
 function uncapped(source: PackageName): string {
   const folder = cppSources(source);
   const code = readFileSync(join(folder, 'linear.cpp'), 'utf8');
-  const cap = /(?<=solve_l2r_l1l2_svc\(prob, param, w, Cp, Cn, )dual_solver_max_iter/g;
-  writeFileSync(join(folder, 'linear-uncapped.cpp'), code.replace(cap, '100000'));
+  const cap = /(?<=solve_l2r_(?:l1l2_svc|lr_dual)\(prob, param, w, Cp, Cn, )dual_solver_max_iter/g;
+  writeFileSync(
+    join(folder, 'linear-uncapped.cpp'),
+    `extern int most_passes;\n${code.replace(cap, 'most_passes')}`,
+  );
   return 'linear-uncapped.cpp';
 }
 

@@ -47,9 +47,9 @@ export function denseRaces(small: boolean): LinearRace[] {
       mark: { optimum: 0.235061 },
       entries: [
         OURS,
-        entry(liblinear, 3, upTo('-s 7', 51.2), upTo('-s 0', 0.002)),
+        entry(liblinear, 3, passes('-s 7', 30), upTo('-s 0', 0.002)),
         entry(scikitLearn, 3, passes('lbfgs dense', 130)),
-        entry(multicoreLiblinear, 1, upTo('-s 0', 0.002), upTo('-s 7', 51.2)),
+        entry(multicoreLiblinear, 1, upTo('-s 0', 0.004)),
         entry(snapMl, 1, passes('dual own-reader', 30), passes('dual dense', 33)),
         entry(spark, 10, passes('', 350)),
       ],
@@ -125,8 +125,8 @@ export function sparseRaces(small: boolean): LinearRace[] {
       mark: { optimum: undefined },
       entries: [
         OURS,
-        entry(liblinear, 1.5, upTo('-s 7', 12.8)),
-        entry(multicoreLiblinear, 1, upTo('-s 7', 12.8), upTo('-s 0', 0.004)),
+        entry(liblinear, 1.5, passes('-s 7', 8), upTo('-s 0', 0.008)),
+        entry(multicoreLiblinear, 1, upTo('-s 0', 0.008)),
         entry(snapMl, 1, passes('dual own-reader', 5)),
         entry(spark, 10, passes('', 30)),
       ],

@@ -1,7 +1,7 @@
 // LIBLINEAR's `train`, which its source distribution leaves out, with a clock on the solver.
 // It reads with strtol and strtod as the original does, but in one pass where that takes two.
 //
-//     liblinear-train DATA MODEL SOLVER C EPSILON THREADS
+//     liblinear-train DATA MODEL SOLVER C EPSILON THREADS PASSES
 
 #include <chrono>
 #include <cstdio>
@@ -10,6 +10,9 @@
 #include <vector>
 
 #include "linear.h"
+
+// Stands in for the dual solvers' fixed cap on their passes.
+int most_passes;
 
 static problem read_problem(const char *path) {
   struct stat status;
@@ -44,6 +47,7 @@ int main(int, char **argv) {
   settings.C = atof(argv[4]);
   settings.eps = atof(argv[5]);
   settings.regularize_bias = 1;
+  most_passes = atoi(argv[7]);
 #ifdef MULTICORE
   settings.nr_thread = atoi(argv[6]);
 #endif
