@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { localSources } from '../shared/data/source/local-sources.js';
+import { planPieces } from '../shared/data/source/pieces.js';
 import { toErrorData } from '../shared/errors.js';
 import type { JobService } from '../shared/job/job-service.js';
 import {
@@ -55,8 +56,8 @@ export class LocalJobs implements JobService {
     const spec = parseInput(jobSpecSchema, input);
     checkOptions(spec);
     // A missing file should not use up the job's id.
-    for (const location of [spec.data, spec.test, spec.warmStart])
-      if (location) await this.sources.find(location);
+    this.pool.warmUp(planPieces(await this.sources.find(spec.data)).length);
+    for (const location of [spec.test, spec.warmStart]) if (location) await this.sources.find(location);
     for (const name of ['data', 'test', 'warmStart', 'problem'] as const) spec[name] &&= absolute(spec[name]);
     return this.jobs.start(spec);
   }

@@ -1,12 +1,7 @@
-import { BarChart, LineChart } from 'echarts/charts';
-import { GridComponent, LegendComponent } from 'echarts/components';
-import { type EChartsCoreOption, init, use } from 'echarts/core';
-import { SVGRenderer } from 'echarts/renderers';
 import { figure } from '../../shared/model/wording.js';
+import { type EChartsCoreOption, init } from './echarts.js';
 import { Html } from './html.js';
 import { COLOURS } from './style.js';
-
-use([BarChart, LineChart, GridComponent, LegendComponent, SVGRenderer]);
 
 export type Point = readonly [number, number];
 

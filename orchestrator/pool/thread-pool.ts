@@ -31,9 +31,9 @@ export class ThreadPool implements WorkerPool {
     this.concurrency = threads * TASKS_PER_THREAD;
   }
 
-  /** Starts the first thread now, so that it loads while the caller does something else. */
-  warmUp(): void {
-    this.threads[0].start();
+  /** Starts the threads for so many tasks now, so that they load while the caller does something else. */
+  warmUp(tasks = 1): void {
+    for (const thread of this.threads.slice(0, tasks)) thread.start();
   }
 
   invoke(task: Task): Promise<TaskReply> {
@@ -61,7 +61,7 @@ class Thread {
   start(): Worker {
     if (this.worker) return this.worker;
     // The host's own flags, such as a loader or --input-type, are not meant for this bundle.
-    const worker = new Worker(packagePath('dist', 'thread.js'), { workerData: this.settings, execArgv: [] });
+    const worker = new Worker(packagePath('dist', 'thread.cjs'), { workerData: this.settings, execArgv: [] });
     let cause: NodeJS.ErrnoException | undefined;
     worker.on('message', (reply: TaskReply) => {
       if (this.worker !== worker) return;

@@ -1,17 +1,15 @@
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 
 const ENTRY_POINTS: Record<string, string> = {
-  cli: 'cli/main.ts',
-  thread: 'orchestrator/pool/thread-entry.ts',
   index: 'library/index.ts',
   client: 'library/client.ts',
   cdk: 'infra/index.ts',
 };
 const FUNCTIONS = ['api', 'orchestrator', 'worker'];
 
-/** Every command loads these, and one tree-shaken file loads faster than their many. */
-const INLINED = ['zod', 'commander', 'p-limit'];
+/** Every job loads these, and one tree-shaken file loads faster than their many. */
+const INLINED = ['zod', 'p-limit'];
 
 const COMMON: BuildOptions = {
   bundle: true,
@@ -43,7 +41,6 @@ async function bundlePackage(): Promise<void> {
     chunkNames: 'chunks/[name]-[hash]',
     external: Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !INLINED.includes(name)),
   });
-  chmodSync('dist/cli.js', 0o755);
 }
 
 /** Split, so that a cold start does not parse what few invocations use, such as the Parquet reader. */
