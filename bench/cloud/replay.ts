@@ -39,7 +39,7 @@ export function scaled(work: JobWork, sourceBytes: number, workers: number): Job
   const times = sourceBytes / work.sourceBytes;
   const { computeSeconds, localBytes } = work.round;
   return {
-    ...{ workers, sourceBytes, rounds: work.rounds },
+    ...{ workers, sourceBytes, rounds: work.rounds, isSeekable: work.isSeekable },
     ...{ dataBytes: times * work.dataBytes, ingestSeconds: times * work.ingestSeconds },
     round: { ...work.round, computeSeconds: times * computeSeconds, localBytes: times * localBytes },
   };

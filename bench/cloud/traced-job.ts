@@ -59,7 +59,11 @@ export function workOf({ job, rounds, tasks, written }: Trace, sourceBytes: numb
   return {
     workers: job.workers ?? 1,
     sourceBytes,
-    dataBytes: sum(outputsOf<{ bytes: number }>('ingest-assemble').map(({ bytes }) => bytes)),
+    dataBytes: sum(
+      ['ingest-fetch', 'ingest-assemble'].flatMap(outputsOf<{ bytes: number }>).map(({ bytes }) => bytes),
+    ),
+    // The benchmarks' data is all plain LIBSVM text.
+    isSeekable: true,
     ingestSeconds: sum(ingest.map(({ reply }) => reply.milliseconds)) / 1000,
     rounds: job.rounds,
     round: {

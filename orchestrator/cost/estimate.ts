@@ -38,7 +38,7 @@ export async function estimateJob(input: JobSpec, sources: Sources): Promise<Est
   const spec = parseInput(jobSpecSchema, input);
   checkOptions(spec);
   for (const location of [spec.test, spec.warmStart]) if (location) await sources.find(location);
-  const { notes, warnings, ...data } = await previewData(spec, sources);
+  const { notes, warnings, isSeekable, ...data } = await previewData(spec, sources);
   const { problem, rounds: maxRounds, ...defined } = defineProblem(spec, data);
 
   const sourceBytes = totalBytes(await sources.find(spec.data));
@@ -47,7 +47,7 @@ export async function estimateJob(input: JobSpec, sources: Sources): Promise<Est
   const { round, usualRounds = maxRounds } = solverWork(problem, dataBytes);
   const work = { workers, sourceBytes, dataBytes, ingestSeconds: sourceBytes / SPEEDS.ingestBytes, round };
   const outlook = (rounds: number): Outlook => {
-    const { seconds, usage } = forecast({ ...work, rounds });
+    const { seconds, usage } = forecast({ ...work, isSeekable, rounds });
     return { rounds, seconds, dollars: usage.dollars };
   };
 

@@ -1,6 +1,6 @@
 import type { Remarks } from '../../shared/data/dataset.js';
 import { MAX_PARTITIONS } from '../../shared/data/limits.js';
-import type { Split } from '../../shared/data/partition/dealer.js';
+import { type Split, suitsRuns } from '../../shared/data/partition/dealer.js';
 import { counted } from '../../shared/data/wording.js';
 import { InputError } from '../../shared/errors.js';
 import { defaultWorkers } from '../../shared/job/cloud-model/default-workers.js';
@@ -25,7 +25,7 @@ export function chooseSplit(
   const size = { sourceBytes: bytes, features, kernelRows: isKernel ? rows : undefined };
   const partitions = Math.min(workers ?? defaultWorkers(size), MAX_PARTITIONS, rows - heldOut);
   return {
-    split: { rows, heldOut, partitions, seed },
+    split: { rows, heldOut, partitions, seed, inRuns: suitsRuns(rows - heldOut, bytes, partitions) },
     notes: heldOut > 0 ? [`Held out ${counted(heldOut, 'row')} for validation`] : [],
     warnings:
       workers && partitions < workers

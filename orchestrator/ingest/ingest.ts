@@ -4,7 +4,7 @@ import type { Reading } from '../../shared/data/formats/read-pieces.js';
 import { remarksOf, reviewReports } from '../../shared/data/read-log.js';
 import { dialectFor, noRows } from '../../shared/data/read-rows.js';
 import { type Learnt, rulesOf } from '../../shared/data/rules.js';
-import { planPieces, totalBytes } from '../../shared/data/source/pieces.js';
+import { totalBytes } from '../../shared/data/source/pieces.js';
 import type { Survey } from '../../shared/data/survey/surveyor.js';
 import { InputError } from '../../shared/errors.js';
 import type { JobSpec } from '../../shared/job/spec.js';
@@ -21,7 +21,7 @@ export async function ingest(spec: JobSpec, job: JobContext, like?: Learnt): Pro
   const source = { location: spec.data, files: await job.sources.find(spec.data), sources: job.sources };
   const options = ingestOptionsOf(spec);
   const id = fingerprint([INGEST_VERSION, source.files, options, like?.encoding, like?.target]);
-  const passes = new Passes(job, id, planPieces(source.files));
+  const passes = new Passes(job, id, source.files);
   return reuseOrBuild(job.store, id, async () => ({ id, ...(await build(source, options, passes, like)) }));
 }
 
@@ -35,11 +35,11 @@ async function build(
   const survey = (reading: Reading): Promise<Survey> =>
     passes.survey({ ...reading, maxBadRows, measuresIndices: scale !== 'none' && !like });
   const lesson = like ? await learnLike(source, like, survey) : await learn(source, options, survey);
-  const { dialect, rules, encoding, target, rows } = lesson;
+  const { dialect, rules, encoding, target, rows, impliesOnes } = lesson;
   const bytes = encoding.kind === 'lines' ? totalBytes(source.files) : encodedBytes(rows, lesson);
   const { split, ...ofSplit } = chooseSplit({ rows, bytes, features: encoding.features }, options);
   const { partitions, totals, reports } = await passes.partition(
-    { dialect, rules, encoding, target, maxBadRows },
+    { dialect, rules, encoding, target, maxBadRows, impliesOnes },
     split,
   );
   const shape = shapeOf(lesson, split, partitions, totals, rows - split.heldOut);
@@ -68,7 +68,7 @@ export async function ingestTest(
   return reuseOrBuild(job.store, id, async () => {
     const dialect = await dialectFor(model, { location, files, labelled: true }, job.sources);
     const plan = { ...model, dialect, rules: rulesOf(model, 'evaluate'), maxBadRows };
-    const { parts, reports } = await new Passes(job, id, planPieces(files)).encodeTest(plan);
+    const { parts, reports } = await new Passes(job, id, files).encodeTest(plan);
     const { notes, warnings } = joinRemarks(reviewReports(reports, maxBadRows), remarksOf(reports));
     if (parts.length === 0) throw noRows(location);
     const ofTest = (remark: string): string => `Test data: ${remark}`;

@@ -28,6 +28,8 @@ export interface Lesson extends Learnt, Reading, Remarks {
   readonly rows: number;
   /** An estimate. */
   readonly nonZeros: number;
+  /** Whether every stored value would be 1. */
+  readonly impliesOnes?: boolean;
 }
 
 export const joinRemarks = (...all: Partial<Remarks>[]): Remarks => ({
@@ -80,6 +82,7 @@ export async function learn(
     target,
     rows: found.rows,
     nonZeros,
+    impliesOnes: encoding.kind === 'indices' && !encoding.scaling && found.indices.areAllOnes,
     ...joinRemarks({ notes: [read] }, first, { warnings: doubts }, ofEncoding, ofTarget),
   };
 }

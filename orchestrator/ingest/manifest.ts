@@ -9,7 +9,7 @@ import {
 } from '../../shared/store/object-store.js';
 
 /** Raise it whenever the same files and options would give other bytes, so that old partitions are not reused. */
-export const INGEST_VERSION = 2;
+export const INGEST_VERSION = 3;
 
 /** In the cloud, data sets expire after 30 days. Older ones than this are written again, so none expires under a job. */
 const REUSE_MILLISECONDS = 7 * 24 * 60 * 60 * 1000;

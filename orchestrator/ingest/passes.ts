@@ -4,35 +4,52 @@ import {
   type EncodingPlan,
   type Merge,
   mergeSummaries,
+  type PartitionTask,
   type SurveyPlan,
 } from '../../shared/data/ingest-tasks.js';
 import type { Split } from '../../shared/data/partition/dealer.js';
 import type { ShareLocation } from '../../shared/data/partition/scatter.js';
+import type { Span } from '../../shared/data/partition/span.js';
 import type { Totals } from '../../shared/data/partition/totals.js';
 import { type ReadReport, reviewReports } from '../../shared/data/read-log.js';
-import type { Piece } from '../../shared/data/source/pieces.js';
+import { type Piece, planPieces } from '../../shared/data/source/pieces.js';
+import type { SourceFile } from '../../shared/data/sources.js';
+import type { Bookmarks } from '../../shared/data/survey/bookmarks.js';
 import type { Survey } from '../../shared/data/survey/surveyor.js';
 import { datasetKey, padded, scratchKey } from '../../shared/store/keys.js';
 import { writeMessage } from '../../shared/store/object-store.js';
 import type { JobContext } from '../job-context.js';
+import { bookmarkSpacing, planSpans } from './plan-spans.js';
 
 /** The orchestrator merges this many summaries at most; workers merge larger numbers down first. */
 const MERGE_WIDTH = 32;
 
-/** The fan-outs that make one stored set from some pieces. */
+interface Partitioned {
+  readonly partitions: StoredPartition[];
+  readonly reports: ReadReport[];
+}
+
+/** The fan-outs that make one stored set from some files. */
 export class Passes {
   /** What the last survey met, for each task. */
   reports: ReadReport[] = [];
   private rows: number[] = [];
+  private bookmarks: readonly Bookmarks[] = [];
+  private readonly tasks: readonly (readonly Piece[])[];
 
   constructor(
     private readonly job: JobContext,
     private readonly id: string,
-    private readonly tasks: readonly (readonly Piece[])[],
-  ) {}
+    private readonly files: readonly SourceFile[],
+  ) {
+    this.tasks = planPieces(files);
+  }
 
   async survey(plan: SurveyPlan): Promise<Survey> {
-    const key = await this.stage(plan);
+    const key = await this.stage({
+      ...plan,
+      bookmarkSpacing: bookmarkSpacing(this.files, this.tasks.length),
+    });
     const inputs = this.tasks.map((pieces, task) => ({
       plan: key,
       pieces,
@@ -43,44 +60,25 @@ export class Passes {
     this.rows = outputs.map(({ rows }) => rows);
     this.reports = outputs.map(({ report }) => report);
     reviewReports(this.reports, plan.maxBadRows);
-    return (await this.merged({ keys: inputs.map(({ output }) => output) })) as Survey;
+    const survey = (await this.merged({ keys: inputs.map(({ output }) => output) })) as Survey;
+    this.bookmarks = survey.bookmarks;
+    return survey;
   }
 
-  /** After a survey, whose counts say at which row each task starts. */
-  async partition(
-    plan: EncodingPlan,
-    split: Split,
-  ): Promise<{ partitions: StoredPartition[]; totals: Totals; reports: ReadReport[] }> {
+  /** After a survey, whose counts and bookmarks say where the rows are. */
+  async partition(plan: EncodingPlan, split: Split): Promise<Partitioned & { totals: Totals }> {
     const key = await this.stage(plan);
-    let nextRow = 0;
-    const inputs = this.tasks.map((pieces, task) => {
-      const [firstRow, rows] = [nextRow, this.rows[task]];
-      nextRow += rows;
-      return { plan: key, pieces, output: `${key}-${task}`, firstRow, rows, split };
-    });
-    const scattered = await this.job.fleet.runAll(
-      'ingest-scatter',
-      inputs.filter(({ rows }) => rows > 0),
-    );
-
-    const shares = Array.from({ length: split.partitions }, (): ShareLocation[] => []);
-    for (const object of scattered.flatMap(({ objects }) => objects)) {
-      for (const [partition, start, end] of object.shares)
-        shares[partition].push({ key: object.key, start, end });
-    }
-    const sizes = {
-      features: plan.encoding.features,
-      classes: plan.target.kind === 'classes' ? plan.target.labels.length : 0,
-    };
-    const assemblies = shares.map((own, partition) => ({
-      ...sizes,
-      shares: own,
+    const classes = plan.target.kind === 'classes' ? plan.target.labels.length : 0;
+    const targets = Array.from({ length: split.partitions }, (_, partition) => ({
+      classes,
       key: datasetKey(this.id, padded(partition)),
       output: `${key}-totals-${partition}`,
     }));
-    const partitions = await this.job.fleet.runAll('ingest-assemble', assemblies);
-    const totals = (await this.merged({ keys: assemblies.map(({ output }) => output), sizes })) as Totals;
-    return { partitions, totals, reports: scattered.map(({ report }) => report) };
+    const spans = planSpans(this.bookmarks, this.files, split);
+    const made = await (spans ? this.fetch(key, split, targets, spans) : this.scatter(key, split, targets));
+    const sizes = { features: plan.encoding.features, classes };
+    const totals = (await this.merged({ keys: targets.map(({ output }) => output), sizes })) as Totals;
+    return { ...made, totals };
   }
 
   async encodeTest(plan: EncodingPlan): Promise<{ parts: StoredPartition[]; reports: ReadReport[] }> {
@@ -92,6 +90,39 @@ export class Passes {
     }));
     const outputs = await this.job.fleet.runAll('ingest-test', inputs);
     return { parts: outputs.flatMap(({ parts }) => parts), reports: outputs.map(({ report }) => report) };
+  }
+
+  private async fetch(
+    plan: string,
+    split: Split,
+    targets: PartitionTask[],
+    spans: Span[][],
+  ): Promise<Partitioned> {
+    const inputs = targets.map((target, partition) => ({ ...target, plan, split, spans: spans[partition] }));
+    const outputs = await this.job.fleet.runAll('ingest-fetch', inputs);
+    return {
+      partitions: outputs.map(({ key, rows, bytes }) => ({ key, rows, bytes })),
+      reports: outputs.map(({ report }) => report),
+    };
+  }
+
+  private async scatter(plan: string, split: Split, targets: PartitionTask[]): Promise<Partitioned> {
+    let nextRow = 0;
+    const inputs = this.tasks.map((pieces, task) => {
+      const [firstRow, rows] = [nextRow, this.rows[task]];
+      nextRow += rows;
+      return { plan, pieces, output: `${plan}-${task}`, firstRow, rows, split };
+    });
+    const scattered = await this.job.fleet.runAll(
+      'ingest-scatter',
+      inputs.filter(({ rows }) => rows > 0),
+    );
+    const assemblies = targets.map((target) => ({ ...target, shares: [] as ShareLocation[] }));
+    for (const { key, shares } of scattered.flatMap(({ objects }) => objects)) {
+      for (const [partition, start, end] of shares) assemblies[partition].shares.push({ key, start, end });
+    }
+    const partitions = await this.job.fleet.runAll('ingest-assemble', assemblies);
+    return { partitions, reports: scattered.map(({ report }) => report) };
   }
 
   private async stage(plan: SurveyPlan | EncodingPlan): Promise<string> {

@@ -1,7 +1,8 @@
 import type { DataShape, Remarks } from '../../shared/data/dataset.js';
 import { Encoder } from '../../shared/data/encode/encoder.js';
 import type { Reading } from '../../shared/data/formats/read-pieces.js';
-import { Totaller } from '../../shared/data/partition/totals.js';
+import { gather, type Selection } from '../../shared/data/partition/gather.js';
+import { totalsOf } from '../../shared/data/partition/totals.js';
 import { ReadLog, reviewReports } from '../../shared/data/read-log.js';
 import { totalBytes } from '../../shared/data/source/pieces.js';
 import type { Sources } from '../../shared/data/sources.js';
@@ -11,19 +12,27 @@ import type { JobSpec } from '../../shared/job/spec.js';
 import { chooseSplit, encodedBytes } from './choose-split.js';
 import { joinRemarks, learn } from './learn.js';
 import { ingestOptionsOf } from './options.js';
+import { areLargeEnough } from './plan-spans.js';
 import { Sample } from './sample.js';
 import { shapeOf } from './shape.js';
 
+export interface Preview extends DataShape, Remarks {
+  /** Whether workers could fetch their own rows from the source. */
+  readonly isSeekable: boolean;
+}
+
 /** What `ingest` would make of the data, from a few megabytes of it. Exact for small data. Nothing is stored. */
-export async function previewData(spec: JobSpec, sources: Sources): Promise<DataShape & Remarks> {
+export async function previewData(spec: JobSpec, sources: Sources): Promise<Preview> {
   const files = await sources.find(spec.data);
   const options = ingestOptionsOf(spec);
   const sample = new Sample(files, sources);
-  let badRows = 0;
+  let [badRows, isSeekable] = [0, areLargeEnough(files)];
   async function survey(reading: Reading): Promise<Survey> {
     const [surveyor, log] = [new Surveyor(), new ReadLog(Infinity)];
-    for await (const batch of sample.batches(reading, log))
+    for await (const batch of sample.batches(reading, log)) {
       surveyor.add(batch, (spec.scale ?? 'none') !== 'none');
+      isSeekable &&= batch.kind === 'indices' && batch.origin !== undefined;
+    }
     // Line numbers are known only if no range was passed over.
     if (sample.isOfWholeFiles) reviewReports([log.report], spec.maxBadRows);
     badRows = log.report.badRows;
@@ -31,10 +40,11 @@ export async function previewData(spec: JobSpec, sources: Sources): Promise<Data
   }
   const lesson = await learn({ location: spec.data, files, sources }, options, survey);
   const { encoding, target } = lesson;
-  const totaller = new Totaller(encoding.features, target.kind === 'classes' ? target.labels.length : 0);
+  const selections: Selection[] = [];
   const log = new ReadLog(Infinity);
   for await (const examples of new Encoder(lesson).encodeAll(sample.batches(lesson, log), log))
-    totaller.add(examples);
+    selections.push({ examples });
+  const totals = totalsOf(gather(selections).message, target.kind === 'classes' ? target.labels.length : 0);
 
   const rows = await sample.estimateRows(lesson.rows);
   const bytes =
@@ -49,6 +59,6 @@ export async function previewData(spec: JobSpec, sources: Sources): Promise<Data
     notes: rows === lesson.rows ? [] : [`Estimated from a sample of ${counted(lesson.rows, 'row')}`],
     warnings: badRows > 0 ? [`Met ${counted(badRows, 'bad row')} in the sample`] : [],
   };
-  const shape = shapeOf(lesson, split, partitions, totaller.totals(), lesson.rows);
-  return { ...shape, ...joinRemarks(ofSample, lesson, ofSplit) };
+  const shape = shapeOf(lesson, split, partitions, totals, lesson.rows);
+  return { ...shape, isSeekable, ...joinRemarks(ofSample, lesson, ofSplit) };
 }

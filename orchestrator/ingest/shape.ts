@@ -12,14 +12,12 @@ export function shapeOf(
   summedRows: number,
 ): DataShape {
   const rows = split.rows - split.heldOut;
-  const [featureMeans, featureMeanSquares] = [
-    new Float64Array(encoding.features),
-    new Float64Array(encoding.features),
-  ];
-  for (let at = 0; at < totals.features.length; at++) {
-    featureMeans[totals.features[at]] = totals.sums[at] / summedRows;
-    featureMeanSquares[totals.features[at]] = totals.squares[at] / summedRows;
-  }
+  const meansOf = (sums: Totals['sums']): Float64Array => {
+    const means = new Float64Array(encoding.features);
+    for (let at = 0; at < sums.length; at++) means[totals.features?.[at] ?? at] = sums[at] / summedRows;
+    return means;
+  };
+  const featureMeans = meansOf(totals.sums);
   const share = rows / summedRows;
   return {
     rows,
@@ -31,7 +29,7 @@ export function shapeOf(
     totalWeight: totals.weight * share,
     classTotals: Array.from(totals.classWeights, (weight) => weight * share),
     featureMeans,
-    featureMeanSquares,
+    featureMeanSquares: totals.squares ? meansOf(totals.squares) : featureMeans,
     partitions,
   };
 }

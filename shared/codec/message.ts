@@ -42,8 +42,11 @@ export interface Draft<Message> {
   seal(): Uint8Array;
 }
 
-export function draftMessage<Message>(outline: unknown): Draft<Message> {
-  const bytes = layOut(outline);
+/** Gives so many bytes of zeros, aligned to 16. */
+export type Zeros = (bytes: number) => Uint8Array;
+
+export function draftMessage<Message>(outline: unknown, zeros?: Zeros): Draft<Message> {
+  const bytes = layOut(outline, zeros);
   return { message: treeOf(bytes), seal: () => sealed(bytes) };
 }
 
@@ -51,7 +54,7 @@ export function encodeMessage(message: unknown): Uint8Array {
   return sealed(layOut(message));
 }
 
-function layOut(message: unknown): Buffer {
+function layOut(message: unknown, zeros: Zeros = Buffer.alloc): Buffer {
   const arrays: { array: NumericArray; offset: number }[] = [];
   let arrayBytes = 0;
   function replace(this: Record<string, unknown>, key: string, value: unknown): unknown {
@@ -66,7 +69,8 @@ function layOut(message: unknown): Buffer {
   }
   const header = Buffer.from(JSON.stringify({ message }, replace));
   const arraysStart = aligned(PREFIX_BYTES + header.length);
-  const bytes = Buffer.alloc(arraysStart + arrayBytes);
+  const { buffer, byteOffset, length } = zeros(arraysStart + arrayBytes);
+  const bytes = Buffer.from(buffer, byteOffset, length);
   bytes.writeUInt32LE(MAGIC, 0);
   bytes.writeUInt32LE(VERSION, 4);
   bytes.writeUInt32LE(header.length, 12);

@@ -1,15 +1,19 @@
 import { FanfitError } from '../errors.js';
+import { Arena } from '../math/arena.js';
 import { type ObjectStore, readMessage, writeMessage } from '../store/object-store.js';
 import type { TaskContext } from '../tasks/context.js';
 import type { StoredPartition } from './dataset.js';
 import { Encoder } from './encode/encoder.js';
+import type { Storage } from './encode/matrix-of.js';
 import type { Examples, Partition } from './examples.js';
 import { type Reading, readPieces } from './formats/read-pieces.js';
 import type { Split } from './partition/dealer.js';
-import { gather, storedBytes } from './partition/gather.js';
+import { fetchRuns } from './partition/fetch-runs.js';
+import { gather, gatherBoth, type Hand, storedBytes } from './partition/gather.js';
 import { joinShares } from './partition/join-shares.js';
 import { type ScatteredObject, type ShareLocation, scatter } from './partition/scatter.js';
-import { Totaller, type Totals } from './partition/totals.js';
+import type { Span } from './partition/span.js';
+import { type Totals, TotalsSum, totalsOf } from './partition/totals.js';
 import { ReadLog, type ReadReport, reviewReports } from './read-log.js';
 import type { Learnt } from './rules.js';
 import { loadInOrder } from './source/in-order.js';
@@ -24,9 +28,11 @@ const TEST_PART_BYTES = 32 * 2 ** 20;
 export interface SurveyPlan extends Reading {
   readonly maxBadRows: number;
   readonly measuresIndices: boolean;
+  /** In bytes; absent if there are to be no bookmarks. */
+  readonly bookmarkSpacing?: number;
 }
 
-export interface EncodingPlan extends Reading, Learnt {
+export interface EncodingPlan extends Reading, Learnt, Pick<Storage, 'impliesOnes'> {
   readonly maxBadRows: number;
 }
 
@@ -47,7 +53,7 @@ async function survey(
   { store, sources }: TaskContext,
 ): Promise<{ rows: number; report: ReadReport }> {
   const plan = await readMessage<SurveyPlan>(store, task.plan);
-  const [log, surveyor] = [new ReadLog(plan.maxBadRows), new Surveyor()];
+  const [log, surveyor] = [new ReadLog(plan.maxBadRows), new Surveyor(plan.bookmarkSpacing)];
   for await (const batch of readPieces(task.pieces, plan, sources, log))
     surveyor.add(batch, plan.measuresIndices);
   // Only the first task knows its line numbers. By throwing, it calls off those that have not started.
@@ -63,7 +69,8 @@ function examplesOf(
   { sources }: TaskContext,
   log: ReadLog,
 ): AsyncGenerator<Examples> {
-  return new Encoder(plan).encodeAll(readPieces(task.pieces, plan, sources, log), log);
+  const encoder = new Encoder(plan, { impliesOnes: plan.impliesOnes });
+  return encoder.encodeAll(readPieces(task.pieces, plan, sources, log), log);
 }
 
 async function scatterRows(
@@ -82,17 +89,55 @@ async function scatterRows(
   return { objects, report: log.report };
 }
 
-async function assemble(
-  task: Sizes & { readonly shares: readonly ShareLocation[]; readonly key: string; readonly output: string },
-  { store }: TaskContext,
+export interface PartitionTask {
+  readonly classes: number;
+  readonly key: string;
+  /** For its totals. */
+  readonly output: string;
+}
+
+function assemble(
+  task: PartitionTask & { readonly shares: readonly ShareLocation[] },
+  context: TaskContext,
 ): Promise<StoredPartition> {
-  const draft = await joinShares(task.shares, store);
-  const { train } = draft.message as Partition;
-  const totaller = new Totaller(task.features, task.classes);
-  totaller.add(train);
-  const bytes = draft.seal();
-  await Promise.all([store.put(task.key, bytes), writeMessage(store, task.output, totaller.totals())]);
-  return { key: task.key, rows: train.x.rows, bytes: bytes.length };
+  return storePartition(task, (arena) => joinShares(task.shares, context.store, arena), context);
+}
+
+async function fetchPartition(
+  task: PartitionTask & { readonly plan: string; readonly spans: readonly Span[]; readonly split: Split },
+  context: TaskContext,
+): Promise<StoredPartition & { report: ReadReport }> {
+  const plan = await readMessage<EncodingPlan>(context.store, task.plan);
+  const fetching = { ...plan, sources: context.sources, split: task.split, log: new ReadLog() };
+  const collect = (arena: Arena): Promise<Hand> =>
+    fetchRuns(task.spans, {
+      ...fetching,
+      encoder: new Encoder(plan, { impliesOnes: plan.impliesOnes, arena }),
+    });
+  return { ...(await storePartition(task, collect, context)), report: fetching.log.report };
+}
+
+/** The worker keeps the partition too: its first round will come here. */
+async function storePartition(
+  { classes, key, output }: PartitionTask,
+  collect: (scratch: Arena) => Promise<Hand>,
+  { store, cache }: TaskContext,
+): Promise<StoredPartition> {
+  const [scratch, home] = [new Arena(), new Arena()];
+  try {
+    const draft = gatherBoth(await collect(scratch), (bytes) => home.u8(bytes));
+    scratch.free();
+    const [partition, bytes] = [draft.message as Partition, draft.seal()];
+    const totals = totalsOf(partition.train, classes);
+    // Neither write may outlast the memory that it reads.
+    const writes = await Promise.allSettled([store.put(key, bytes), writeMessage(store, output, totals)]);
+    for (const write of writes) if (write.status === 'rejected') throw write.reason;
+    cache.adopt(key, partition, home);
+    return { key, rows: partition.train.x.rows, bytes: bytes.length };
+  } catch (error) {
+    for (const arena of [scratch, home]) arena.free();
+    throw error;
+  }
 }
 
 async function encodeTest(
@@ -136,9 +181,9 @@ async function mergeInto<Summary>(
 
 export async function mergeSummaries({ keys, sizes }: Merge, store: ObjectStore): Promise<Survey | Totals> {
   if (sizes) {
-    const totaller = new Totaller(sizes.features, sizes.classes);
-    await mergeInto(totaller, keys, store);
-    return totaller.totals();
+    const sum = new TotalsSum(sizes.features, sizes.classes);
+    await mergeInto(sum, keys, store);
+    return sum.totals();
   }
   const surveyor = new Surveyor();
   await mergeInto(surveyor, keys, store);
@@ -150,9 +195,10 @@ async function merge(task: Merge & { readonly output: string }, { store }: TaskC
   return task.output;
 }
 
-/** Survey the rows, scatter them by partition, assemble each partition. */
+/** Survey the rows. Then fetch each partition's from the source, or else scatter them and assemble each partition. */
 export const ingestTasks = {
   'ingest-survey': survey,
+  'ingest-fetch': fetchPartition,
   'ingest-scatter': scatterRows,
   'ingest-assemble': assemble,
   'ingest-merge': merge,

@@ -1,4 +1,4 @@
-import type { ByteRange } from '../store/object-store.js';
+import type { ByteRange, Room } from '../store/object-store.js';
 
 /** One of the user's files or S3 objects, as it was when the job found it. */
 export interface SourceFile {
@@ -14,5 +14,5 @@ export interface Sources {
   /** The data files at a path, folder, glob, s3:// object or prefix, in name order. None is an InputError. */
   find(location: string): Promise<SourceFile[]>;
   /** Throws an InputError if the file has changed since `find`. */
-  read(file: SourceFile, range: ByteRange): Promise<Uint8Array>;
+  read(file: SourceFile, range: ByteRange, room?: Room): Promise<Uint8Array>;
 }

@@ -5,6 +5,7 @@ import {
   type NumericArray,
   viewOf,
 } from '../codec/typed-arrays.js';
+import { vectorsSimd } from './generated/vectors.js';
 import { type Block, heap } from './heap.js';
 
 /** Arrays that the SIMD kernels can reach, by their `byteOffset`, and that are freed together. */
@@ -16,19 +17,19 @@ export class Arena {
   }
 
   f64(length: number): Float64Array {
-    return this.uninitialised('f64', length).fill(0) as Float64Array;
+    return this.zeros('f64', length) as Float64Array;
   }
 
   f32(length: number): Float32Array {
-    return this.uninitialised('f32', length).fill(0) as Float32Array;
+    return this.zeros('f32', length) as Float32Array;
   }
 
   u32(length: number): Uint32Array {
-    return this.uninitialised('u32', length).fill(0) as Uint32Array;
+    return this.zeros('u32', length) as Uint32Array;
   }
 
   u8(length: number): Uint8Array {
-    return this.uninitialised('u8', length).fill(0) as Uint8Array;
+    return this.zeros('u8', length) as Uint8Array;
   }
 
   /** For a caller that writes every element. */
@@ -38,9 +39,23 @@ export class Arena {
     return viewOf(type, heap.buffer, block.address, length);
   }
 
+  /** For a store or a source to read into. */
+  readonly room = (bytes: number): Uint8Array => this.uninitialised('u8', bytes) as Uint8Array;
+
+  /** Likewise, for reads of which only the last `count` are still in use. They take turns in the same memory. */
+  rotation(count: number, mostBytes: number): (bytes: number) => Uint8Array {
+    const places: Uint8Array[] = [];
+    let turn = 0;
+    return (bytes) => {
+      const place = turn++ % count;
+      places[place] ??= this.room(mostBytes);
+      return places[place].subarray(0, bytes);
+    };
+  }
+
   copy<Values extends NumericArray>(values: Values): Values {
     const copy = this.uninitialised(arrayTypeOf(values) as ArrayType, values.length);
-    copy.set(values);
+    copyInto(copy, values);
     return copy as Values;
   }
 
@@ -52,6 +67,19 @@ export class Arena {
   free(): void {
     for (const block of this.blocks.splice(0).reverse()) heap.release(block);
   }
+
+  private zeros(type: ArrayType, length: number): NumericArray {
+    const array = this.uninitialised(type, length);
+    vectorsSimd().clear(array.byteOffset, array.byteLength);
+    return array;
+  }
+}
+
+/** As `to.set(from, at)`, for arrays of one type. */
+export function copyInto<Values extends NumericArray>(to: Values, from: Values, at = 0): void {
+  if (heap.holds(to) && heap.holds(from))
+    vectorsSimd().copy(to.byteOffset + at * to.BYTES_PER_ELEMENT, from.byteOffset, from.byteLength);
+  else to.set(from, at);
 }
 
 /** Runs synchronous `work` with scratch memory. Whatever it returns must be copied out, by `slice`. */

@@ -19,6 +19,8 @@ export interface SparseMatrix {
 /** Plain data, so that a matrix can be stored and sent like anything else. */
 export type Matrix = DenseMatrix | SparseMatrix;
 
+export const entriesOf = (x: Matrix): number => (x.layout === 'sparse' ? x.indices : x.values).length;
+
 /** For code outside the hot loops. Visits a row's non-zero entries in column order. */
 export function forEachEntry(x: Matrix, row: number, visit: (column: number, value: number) => void): void {
   if (x.layout === 'sparse') {
@@ -45,11 +47,11 @@ export function selectRows(x: Matrix, rows: ArrayLike<number>): Matrix {
   for (let i = 0; i < rows.length; i++)
     offsets[i + 1] = offsets[i] + x.offsets[rows[i] + 1] - x.offsets[rows[i]];
   const indices = new Uint32Array(offsets[rows.length]);
-  const values = new Float32Array(indices.length);
+  const [given, values] = [x.values, new Float32Array(indices.length)];
   for (let i = 0; i < rows.length; i++) {
     for (let from = x.offsets[rows[i]], to = offsets[i]; to < offsets[i + 1]; from++, to++) {
       indices[to] = x.indices[from];
-      values[to] = x.values[from];
+      values[to] = given[from];
     }
   }
   return { layout: 'sparse', rows: rows.length, columns, offsets, indices, values };

@@ -47,6 +47,6 @@ export function guardedSources(sources: Sources, meter: Meter, patience: Patienc
   const guard = new Guard(meter, patience);
   return {
     find: (location) => guard.call({ storeWrites: 1 }, () => sources.find(location)),
-    read: (file, range) => guard.read(() => sources.read(file, range)),
+    read: (file, range, room) => guard.read(() => sources.read(file, range, room)),
   };
 }

@@ -1,4 +1,3 @@
-import type { Partition } from '../data/examples.js';
 import type { Plan } from '../job/plan.js';
 import { Random } from '../math/random.js';
 import { createSolver } from '../solvers/create-solver.js';
@@ -35,7 +34,7 @@ async function step(input: StepInput, { store, cache, loadProblem }: TaskContext
   const partitionKey = problem.data.partitions[partition].key;
   const wasWarm = cache.has(partitionKey);
   const [rows, broadcast, previous, userModule] = await Promise.all([
-    cache.load<Partition>(store, partitionKey),
+    cache.loadPartition(store, partitionKey),
     readMessage(store, input.broadcastKey),
     input.previousLocalKey === undefined ? undefined : readMessage(store, input.previousLocalKey),
     problem.options.problem === undefined ? undefined : loadProblem(problem.options.problem),

@@ -1,4 +1,4 @@
-import type { Examples, Partition } from '../data/examples.js';
+import type { Examples } from '../data/examples.js';
 import { lossSum } from '../math/losses/index.js';
 import { selectRows } from '../math/matrix.js';
 import { gatherRows } from '../math/vectors.js';
@@ -34,7 +34,7 @@ async function measurePartition(
 ): Promise<number> {
   const [staged, partition] = await Promise.all([
     cache.load<Measured>(store, input.stagedKey),
-    cache.load<Partition>(store, input.partitionKey),
+    cache.loadPartition(store, input.partitionKey),
   ]);
   const { model, problem, trainScores } = staged.value;
   const { train, validation } = partition.value;
@@ -69,7 +69,7 @@ async function sampleValidation(
 ): Promise<number> {
   const [model, partition] = await Promise.all([
     cache.load<Model>(store, input.stagedKey),
-    cache.load<Partition>(store, input.partitionKey),
+    cache.loadPartition(store, input.partitionKey),
   ]);
   const { validation } = partition.value;
   if (!validation) return 0;

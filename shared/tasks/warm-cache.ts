@@ -1,4 +1,6 @@
 import { decodeMessage } from '../codec/message.js';
+import type { Partition } from '../data/examples.js';
+import { loadedPartition } from '../data/partition/load.js';
 import { Arena } from '../math/arena.js';
 import { heap } from '../math/heap.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -44,6 +46,8 @@ export class Cached<Value> {
   }
 }
 
+type Finish<Value> = (stored: Value, arena: Arena) => Value;
+
 /** The objects that a worker holds between tasks. Only keys that are never rewritten belong here. */
 export class WarmCache {
   /** Least recently used first. */
@@ -57,12 +61,21 @@ export class WarmCache {
   }
 
   /** The result is valid until `trim`. */
-  async load<Value>(store: ObjectStore, key: string): Promise<Cached<Value>> {
-    const entry = this.entries.get(key) ?? (await this.read(store, key));
-    this.entries.delete(key);
-    this.entries.set(key, entry);
-    this.inUse.add(key);
-    return entry as Cached<Value>;
+  async load<Value>(
+    store: ObjectStore,
+    key: string,
+    finish: Finish<Value> = (value) => value,
+  ): Promise<Cached<Value>> {
+    return this.use(key, (this.entries.get(key) as Cached<Value>) ?? (await read(store, key, finish)));
+  }
+
+  loadPartition(store: ObjectStore, key: string): Promise<Cached<Partition>> {
+    return this.load(store, key, loadedPartition);
+  }
+
+  /** Takes over a partition that was just stored, and the arena that it lies in, so that it need not be read. */
+  adopt(key: string, partition: Partition, arena: Arena): void {
+    this.use(key, new Cached(loadedPartition(partition, arena), arena));
   }
 
   /** Called between tasks. The last task's objects stay whatever their size: the next likely needs them. */
@@ -77,21 +90,27 @@ export class WarmCache {
     this.inUse.clear();
   }
 
-  private async read(store: ObjectStore, key: string): Promise<Cached<unknown>> {
-    const arena = new Arena();
-    try {
-      const bytes = await store.get(key, undefined, (size) => arena.uninitialised('u8', size) as Uint8Array);
-      const loadedMeanwhile = this.entries.get(key);
-      if (loadedMeanwhile) {
-        arena.free();
-        return loadedMeanwhile;
-      }
-      const entry = new Cached(decodeMessage(heap.holds(bytes) ? bytes : arena.copy(bytes), key), arena);
-      this.entries.set(key, entry);
-      return entry;
-    } catch (error) {
-      arena.free();
-      throw error;
-    }
+  /** Another task may have loaded the same object meanwhile. */
+  private use<Value>(key: string, offered: Cached<Value>): Cached<Value> {
+    const entry = (this.entries.get(key) as Cached<Value>) ?? offered;
+    if (entry !== offered) offered.free();
+    this.entries.delete(key);
+    this.entries.set(key, entry);
+    this.inUse.add(key);
+    return entry;
+  }
+}
+
+async function read<Value>(store: ObjectStore, key: string, finish: Finish<Value>): Promise<Cached<Value>> {
+  const arena = new Arena();
+  try {
+    const bytes = await store.get(key, undefined, arena.room);
+    return new Cached(
+      finish(decodeMessage(heap.holds(bytes) ? bytes : arena.copy(bytes), key), arena),
+      arena,
+    );
+  } catch (error) {
+    arena.free();
+    throw error;
   }
 }

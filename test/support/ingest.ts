@@ -2,11 +2,14 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ingest, ingestTest } from '../../orchestrator/ingest/ingest.js';
 import { ingestTasks } from '../../shared/data/ingest-tasks.js';
+import { loadedPartition } from '../../shared/data/partition/load.js';
 import { planChunks, readChunk } from '../../shared/data/read-rows.js';
 import { FileSources } from '../../shared/data/source/file-sources.js';
+import { Arena } from '../../shared/math/arena.js';
 import { forEachEntry } from '../../shared/math/matrix.js';
 import { DirectoryStore } from '../../shared/store/directory-store.js';
 import { readMessage } from '../../shared/store/object-store.js';
+import { WarmCache } from '../../shared/tasks/warm-cache.js';
 import { temporaryFolder } from './files.js';
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -14,12 +17,15 @@ const asJson = (value) => JSON.parse(JSON.stringify(value));
 /** A job whose tasks run one after another in this thread, on real files and a real store. */
 export function jobIn(folder, sources = new FileSources()) {
   const store = new DirectoryStore(join(folder, 'store'));
-  const fanOuts = [];
+  const [fanOuts, cache] = [[], new WarmCache(0)];
   async function runAll(kind, inputs) {
     fanOuts.push({ kind, inputs });
     const outputs = [];
     for (const input of inputs)
-      outputs.push(asJson(await ingestTasks[kind](asJson(input), { store, sources })));
+      outputs.push(asJson(await ingestTasks[kind](asJson(input), { store, sources, cache })));
+    // The second lets go of what the last task used.
+    cache.trim();
+    cache.trim();
     return outputs;
   }
   return { id: 'job', store, sources, fleet: { runAll }, fanOuts };
@@ -68,7 +74,8 @@ export function tableOf(all, byId = false) {
 export async function ingestPath(data, options = {}, like = undefined) {
   const job = jobIn(temporaryFolder());
   const dataset = await ingest({ data, ...options }, job, like);
-  const stored = await Promise.all(dataset.partitions.map(({ key }) => readMessage(job.store, key)));
+  const load = async ({ key }) => loadedPartition(await readMessage(job.store, key), new Arena());
+  const stored = await Promise.all(dataset.partitions.map(load));
   return {
     ...dataset,
     stored,

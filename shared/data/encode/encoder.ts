@@ -5,14 +5,17 @@ import type { ReadLog } from '../read-log.js';
 import type { Learnt } from '../rules.js';
 import { ColumnEncoder } from './column-encoder.js';
 import { labelReader } from './label-reader.js';
-import { matrixOf } from './matrix-of.js';
+import { matrixOf, type Storage } from './matrix-of.js';
 
 /** Turns rows into examples, in one way for training, testing and predicting. */
 export class Encoder {
   private readonly columns?: ColumnEncoder;
   private readonly readLabel: ReturnType<typeof labelReader>;
 
-  constructor(private readonly learnt: Learnt) {
+  constructor(
+    private readonly learnt: Learnt,
+    private readonly storage: Storage = {},
+  ) {
     if (learnt.encoding.kind === 'columns') this.columns = new ColumnEncoder(learnt.encoding);
     this.readLabel = labelReader(learnt.target);
   }
@@ -26,7 +29,7 @@ export class Encoder {
     }
   }
 
-  private examples(batch: Batch, firstId: number, log: ReadLog): Examples {
+  examples(batch: Batch, firstId: number, log: ReadLog): Examples {
     const { target } = this.learnt;
     const y = new Float64Array(batch.rows * (target.kind === 'values' ? target.names.length : 1));
     for (let at = 0; at < batch.labels.length; at++) y[at] = this.readLabel(batch.labels[at], log);
@@ -45,11 +48,11 @@ export class Encoder {
   matrix(batch: Batch, log: ReadLog): Matrix {
     const { encoding } = this.learnt;
     if (batch.kind === 'columns' && this.columns) {
-      return matrixOf(this.columns.entries(batch.records, log), batch.rows, encoding);
+      return matrixOf(this.columns.entries(batch.records, log), batch.rows, encoding, this.storage);
     }
     if (batch.kind === 'indices' && encoding.kind === 'indices') {
       noteIndicesFrom(encoding.features + encoding.indexBase, batch.entries, batch.rows, log);
-      return matrixOf(batch.entries, batch.rows, encoding, encoding.indexBase);
+      return matrixOf(batch.entries, batch.rows, encoding, this.storage);
     }
     return { layout: 'dense', rows: batch.rows, columns: 0, values: new Float32Array() };
   }

@@ -1,4 +1,4 @@
-/** CSR before scaling. Indices ascend within a row, and a value may be zero. */
+/** CSR before scaling. Indices ascend within a row, a value may be zero, and the offsets need not start at 0. */
 export interface Entries {
   readonly offsets: Uint32Array;
   readonly indices: Uint32Array;
@@ -14,6 +14,13 @@ export interface NamedRow {
   readonly cells: readonly Cell[];
 }
 
+/** Where the rows of a batch lie in their file, in bytes. */
+export interface Origin {
+  readonly location: string;
+  startOf(row: number): number;
+  readonly end: number;
+}
+
 /** A few good rows, as a reader hands them over. They are valid until it is asked for more. */
 export type Batch = {
   readonly rows: number;
@@ -21,10 +28,22 @@ export type Batch = {
   readonly labels: readonly string[];
   readonly weights?: readonly number[];
 } & (
-  | { readonly kind: 'indices'; readonly entries: Entries }
+  | { readonly kind: 'indices'; readonly entries: Entries; readonly origin?: Origin }
   | { readonly kind: 'columns'; readonly records: readonly NamedRow[] }
   | { readonly kind: 'lines'; readonly lines: readonly string[] }
 );
+
+export type IndexBatch = Extract<Batch, { kind: 'indices' }>;
+
+export function someRows({ labels, entries }: IndexBatch, from: number, to: number): IndexBatch {
+  const offsets = entries.offsets.subarray(from);
+  return {
+    kind: 'indices',
+    rows: to - from,
+    labels: labels.slice(from, to),
+    entries: { ...entries, offsets },
+  };
+}
 
 /** Remembers the answer for the last list of names. */
 export function perNames<Value>(

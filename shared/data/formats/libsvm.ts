@@ -1,25 +1,44 @@
 import { Arena } from '../../math/arena.js';
 import { parserSimd } from '../../math/generated/parser.js';
+import { heap } from '../../math/heap.js';
 import { MAX_FEATURE_INDEX } from '../limits.js';
 import type { ReadLog } from '../read-log.js';
 import type { Rules } from '../rules.js';
+import type { SourceFile } from '../sources.js';
 import { decodeLine, LINE_FEED } from '../text/charset.js';
-import type { Batch } from './batch.js';
+import type { IndexBatch } from './batch.js';
 import { parseLibsvmLine } from './libsvm-line.js';
 
+/** If the blocks are a file's own bytes, `place` says where they start, and the batches tell their origin. */
 export async function* readLibsvm(
   blocks: AsyncIterable<Buffer>,
   rules: Rules,
   log: ReadLog,
-): AsyncGenerator<Batch> {
+  place?: { readonly file: SourceFile; readonly offset: number },
+): AsyncGenerator<IndexBatch> {
+  let offset = place?.offset ?? 0;
   for await (const block of blocks) {
     const arena = new Arena();
     try {
-      yield new BlockParser(block, rules, arena).parse(log);
+      const [parser, start] = [new BlockParser(block, rules, arena), offset];
+      offset += block.length;
+      const origin = place && {
+        location: place.file.location,
+        startOf: (row: number): number => start + parser.startOf(row),
+        end: Math.min(offset, place.file.bytes),
+      };
+      yield { ...parser.parse(log), origin };
     } finally {
       arena.free();
     }
   }
+}
+
+/** V8 copies into shared memory byte by byte, unless both sides are aligned alike. */
+function copyOf(block: Buffer, arena: Arena): Uint8Array {
+  const copy = arena.room(block.length + 8).subarray(block.byteOffset % 8);
+  copy.set(block);
+  return copy;
 }
 
 /** WebAssembly parses runs of ordinary lines. Each line at which it stops goes to `parseLibsvmLine`. */
@@ -38,12 +57,11 @@ class BlockParser {
     private readonly rules: Rules,
     arena: Arena,
   ) {
+    // Blocks of about one size ask for the same, and so get the memory that the last one warmed.
+    const capacity = 2 ** (32 - Math.clz32(block.length));
     // A row takes at least two bytes, and an entry four.
-    const [mostRows, mostEntries] = [block.length >> 1, block.length >> 2];
-    // V8 copies into shared memory byte by byte, unless both sides are aligned alike.
-    const copy = arena.uninitialised('u8', block.length + 8).subarray(block.byteOffset % 8);
-    copy.set(block);
-    this.text = copy.byteOffset;
+    const [mostRows, mostEntries] = [capacity >> 1, capacity >> 2];
+    this.text = (heap.holds(block) ? block : copyOf(block, arena)).byteOffset;
     this.offsets = arena.uninitialised('u32', mostRows + 1) as Uint32Array;
     this.indices = arena.uninitialised('u32', mostEntries) as Uint32Array;
     this.values = arena.uninitialised('f64', mostEntries) as Float64Array;
@@ -51,14 +69,20 @@ class BlockParser {
     this.offsets[0] = 0;
   }
 
-  parse(log: ReadLog): Batch {
+  parse(log: ReadLog): IndexBatch {
     const { block, offsets, indices, values, labels } = this;
     for (let at = this.parseOrdinary(0, log); at < block.length; ) {
       const end = block.indexOf(LINE_FEED, at) + 1;
+      this.labelSpans[2 * this.rows] = this.text + at;
       this.parseOdd(decodeLine(block.subarray(at, end)), log);
       at = this.parseOrdinary(end, log);
     }
     return { kind: 'indices', rows: this.rows, labels, entries: { offsets, indices, values } };
+  }
+
+  /** In the block. */
+  startOf(row: number): number {
+    return this.labelSpans[2 * row] - this.text;
   }
 
   private parseOrdinary(from: number, log: ReadLog): number {

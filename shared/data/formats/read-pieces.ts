@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { Arena } from '../../math/arena.js';
 import { type ReadLog, StopReading } from '../read-log.js';
 import type { Rules } from '../rules.js';
 import { loadInOrder } from '../source/in-order.js';
@@ -36,13 +37,18 @@ export async function* readPieces(
     piece,
     source: await OpenFile.open(piece.file, sources),
   }));
+  const arena = new Arena();
   try {
     for await (const { piece, source } of opened) {
-      for await (const batch of readPiece(source, piece, reading, log)) if (batch.rows > 0) yield batch;
+      for await (const batch of readPiece(source, piece, reading, log, arena))
+        if (batch.rows > 0) yield batch;
+      arena.free();
     }
   } catch (error) {
     if (error instanceof EndlessRecord) log.giveUp(error.text, error.message);
     else if (!(error instanceof StopReading)) throw error;
+  } finally {
+    arena.free();
   }
 }
 
@@ -51,6 +57,7 @@ async function* readPiece(
   piece: Piece,
   { dialect, rules }: Reading,
   log: ReadLog,
+  arena: Arena,
 ): AsyncGenerator<Batch> {
   if (isParquet(source.first) !== (dialect.format === 'parquet')) throw unlikeFirstFile(piece, dialect);
   if (dialect.format === 'parquet')
@@ -63,6 +70,10 @@ async function* readPiece(
     ? await Promise.all([piece.start, piece.end].map((offset) => recordStart(text, offset, delimiter)))
     : [0, Infinity];
   log.enter(piece.file.location, 'line', start);
+  if (dialect.format === 'libsvm') {
+    const place = text.splittable ? { file: piece.file, offset: text.origin + start } : undefined;
+    return yield* readLibsvm(blocksOf(text.read(start, end, arena)), rules, log, place);
+  }
   const blocks = blocksOf(text.read(start, end), delimiter);
   if (dialect.format === 'table') {
     const preamble = preambleOf(await text.head(), dialect);
@@ -70,8 +81,7 @@ async function* readPiece(
     const { bytes, titles, names } = preamble;
     if (piece.start === 0) for (const title of titles) log.note('title', () => quoted(title));
     yield* readDelimited(skipping(blocks, bytes - start, log), { ...dialect, names }, rules, log);
-  } else if (dialect.format === 'libsvm') yield* readLibsvm(blocks, rules, log);
-  else if (dialect.format === 'lines') yield* readLines(blocks, log);
+  } else if (dialect.format === 'lines') yield* readLines(blocks, log);
   else yield* readJson(blocks, dialect, rules, log);
 }
 

@@ -1,8 +1,11 @@
 import { hashNumbers } from '../../math/random.js';
 
-/** The most partitions that neighbouring rows of a large data set are dealt to. */
-const WINDOW = 64;
-const LEAST_TURNS_PER_STRIPE = 16;
+/** Dealt in runs, a partition gets one from each of this many equal parts of the data. */
+export const RUNS_PER_PARTITION = 64;
+/** A shorter run is not worth a request of its own. */
+const LEAST_RUN_BYTES = 2 ** 15;
+/** So that no run is all held out. */
+const LEAST_RUN_ROWS = 8;
 const [FOR_PARTITIONS, FOR_VALIDATION] = [1, 2];
 
 export interface Split {
@@ -11,25 +14,60 @@ export interface Split {
   readonly heldOut: number;
   readonly partitions: number;
   readonly seed: number;
+  /** Whether neighbouring rows are dealt together, so that a worker can fetch its own from the source. */
+  readonly inRuns?: boolean;
 }
 
-export interface Seat {
+export interface RowNumber {
   readonly isHeldOut: boolean;
-  /** The row's number among the training rows, or among the held-out. */
+  /** Among the training rows, or among the held-out. */
   readonly id: number;
-  readonly partition: number;
 }
 
-/** Seats a row by its number and the seed alone, so that byte ranges and files cannot change the model. */
-export function seatOf(row: number, split: Split): Seat {
+/** Rows `from` up to `to` of the source. */
+export interface Run {
+  readonly from: number;
+  readonly to: number;
+}
+
+export function suitsRuns(trainingRows: number, bytes: number, partitions: number): boolean {
+  const runs = RUNS_PER_PARTITION * partitions;
+  return bytes >= runs * LEAST_RUN_BYTES && trainingRows >= runs * LEAST_RUN_ROWS;
+}
+
+export function numberOf(row: number, split: Split): RowNumber {
   const heldBefore = heldOutBefore(row, split);
   const isHeldOut = heldOutBefore(row + 1, split) > heldBefore;
-  const id = isHeldOut ? heldBefore : row - heldBefore;
+  return { isHeldOut, id: isHeldOut ? heldBefore : row - heldBefore };
+}
+
+/**
+ * Seats a row by its number and the seed alone, so that byte ranges and files cannot change the model. Rows, or
+ * runs of them, are dealt like cards, each turn from a random first partition. That mixes sorted and periodic labels.
+ */
+export function seatOf(row: number, split: Split): RowNumber & { readonly partition: number } {
+  const { rows, partitions, inRuns } = split;
+  const { isHeldOut, id } = numberOf(row, split);
+  const card = inRuns ? Math.ceil(((row + 1) * RUNS_PER_PARTITION * partitions) / rows) - 1 : id;
   return {
     isHeldOut,
     id,
-    partition: partitionOf(id, isHeldOut ? split.heldOut : split.rows - split.heldOut, split),
+    partition: (card + firstServed(Math.floor(card / partitions), split)) % partitions,
   };
+}
+
+/** The rows that `seatOf` gives to a partition, when they are dealt in runs. */
+export function runsOf(partition: number, split: Split): Run[] {
+  const { rows, partitions } = split;
+  const startOf = (card: number): number => Math.floor((card * rows) / (RUNS_PER_PARTITION * partitions));
+  return Array.from({ length: RUNS_PER_PARTITION }, (_, turn) => {
+    const card = turn * partitions + ((partition + partitions - firstServed(turn, split)) % partitions);
+    return { from: startOf(card), to: startOf(card + 1) };
+  });
+}
+
+function firstServed(turn: number, { seed, partitions }: Split): number {
+  return hashNumbers(seed, FOR_PARTITIONS, turn) % partitions;
 }
 
 /** The rarer kind of row is drawn one from each of equal stretches, so sorted labels keep their shares. */
@@ -44,20 +82,4 @@ function heldOutBefore(row: number, { rows, heldOut, seed }: Split): number {
   const isPassed = length > 0 && start + (hashNumbers(seed, FOR_VALIDATION, stretch) % length) < row;
   const drawn = stretch + Number(isPassed);
   return stretches === heldOut ? drawn : row - drawn;
-}
-
-/**
- * Rows are dealt like cards, each turn from a random first partition, which mixes sorted and periodic labels.
- *
- * Dealing every byte range to each of K partitions would take ranges × K requests. So with many partitions
- * the rows are cut into K stripes, and each goes to a window of 64: every partition still has a 64th of 64
- * stripes from all over the data.
- */
-function partitionOf(id: number, rows: number, { partitions, seed }: Split): number {
-  if (partitions === 1) return 0;
-  const isStriped = partitions > WINDOW && rows >= partitions * WINDOW * LEAST_TURNS_PER_STRIPE;
-  const window = isStriped ? WINDOW : partitions;
-  const turn = Math.floor(id / window);
-  const stripe = Math.floor((turn * partitions) / Math.ceil(rows / window));
-  return (((id + hashNumbers(seed, FOR_PARTITIONS, turn)) % window) + stripe * window) % partitions;
 }

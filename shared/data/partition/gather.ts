@@ -1,27 +1,19 @@
-import { Blank, type Draft, draftMessage } from '../../codec/message.js';
+import { Blank, type Draft, draftMessage, type Zeros } from '../../codec/message.js';
+import { copyInto } from '../../math/arena.js';
 import type { SparseMatrix } from '../../math/matrix.js';
 import type { Examples, Partition } from '../examples.js';
 
-/** Some rows of some examples; all of them if `rows` is absent. The examples may have lost their ones. */
+/** Some rows of some examples; all of them if `rows` is absent. */
 export interface Selection {
   readonly examples: Examples;
   readonly rows?: readonly number[];
 }
 
-/** Whether values are written out even if all of them are 1. */
-type Ones = 'stored' | 'implied';
+/** The rows of one partition, wherever they lie. */
+export type Hand = Record<keyof Partition, Selection[]>;
 
 /** Copying through a view costs as much as moving this many numbers one by one. */
 const LONG_RUN = 48;
-
-/** Sparse rows are often all ones. On their way to a partition they then need no values, and half the bytes. */
-export function withoutOnes(examples: Examples): Examples {
-  const { x } = examples;
-  if (x.layout === 'dense') return examples;
-  const { values } = x;
-  for (let at = 0; at < values.length; at++) if (values[at] !== 1) return examples;
-  return { ...examples, x: { ...x, values: new Float32Array() } };
-}
 
 const countRows = ({ examples, rows }: Selection): number => rows?.length ?? examples.x.rows;
 
@@ -37,30 +29,28 @@ function linesOf({ examples: { lines = [] }, rows }: Selection): readonly string
 
 /** The selected rows, one below the other, each copied once. There is at least one selection. */
 export function gather(selections: readonly Selection[]): Draft<Examples> {
-  const draft = draftMessage<Examples>(outlineOf(selections, 'stored'));
+  const draft = draftMessage<Examples>(outlineOf(selections));
   fill(draft.message, selections);
   return draft;
 }
 
 /** Likewise for both kinds of row. A kind with no selections is left out. */
-export function gatherBoth(
-  { train, validation }: Record<keyof Partition, readonly Selection[]>,
-  ones: Ones,
-): Draft<Partial<Partition>> {
-  const outline = { train: outlineOf(train, ones), validation: outlineOf(validation, ones) };
-  const draft = draftMessage<Partial<Partition>>(outline);
+export function gatherBoth({ train, validation }: Hand, zeros?: Zeros): Draft<Partial<Partition>> {
+  const outline = { train: outlineOf(train), validation: outlineOf(validation) };
+  const draft = draftMessage<Partial<Partition>>(outline, zeros);
   if (draft.message.train) fill(draft.message.train, train);
   if (draft.message.validation) fill(draft.message.validation, validation);
   return draft;
 }
 
-function outlineOf(selections: readonly Selection[], ones: Ones): unknown {
+function outlineOf(selections: readonly Selection[]): unknown {
   if (selections.length === 0) return undefined;
   const sum = (count: (selection: Selection) => number): number =>
     selections.reduce((total, next) => total + count(next), 0);
   const [rows, entries] = [sum(countRows), sum(countEntries)];
   const { x, y, weights, lines } = selections[0].examples;
-  const hasValues = ones === 'stored' || selections.some(({ examples }) => examples.x.values.length > 0);
+  // Ones may be implied, and then are in all the selections.
+  const hasValues = selections.some(({ examples }) => examples.x.values.length > 0);
   const places = { offsets: new Blank('u32', rows + 1), indices: new Blank('u32', entries) };
   return {
     x: {
@@ -110,22 +100,21 @@ function copySparse(
   for (let row = start + 1; row <= end; row++) to.offsets[at + row - start] = offsets[row] - first + place;
   copyIndices(indices, first, last, to.indices, place);
   if (values.length > 0) copyValues(values, first, last, to.values, place);
-  else if (to.values.length > 0) to.values.fill(1, place, place + last - first);
 }
 
 // One function for both types of array would be polymorphic, and much slower.
 
 function copyIndices(from: Uint32Array, start: number, end: number, to: Uint32Array, at: number): void {
-  if (end - start >= LONG_RUN) to.set(from.subarray(start, end), at);
+  if (end - start >= LONG_RUN) copyInto(to, from.subarray(start, end), at);
   else for (let i = start; i < end; i++) to[at + i - start] = from[i];
 }
 
 function copyValues(from: Float32Array, start: number, end: number, to: Float32Array, at: number): void {
-  if (end - start >= LONG_RUN) to.set(from.subarray(start, end), at);
+  if (end - start >= LONG_RUN) copyInto(to, from.subarray(start, end), at);
   else for (let i = start; i < end; i++) to[at + i - start] = from[i];
 }
 
 export function storedBytes({ x, lines = [] }: Examples): number {
   const text = lines.reduce((sum, line) => sum + line.length, 0);
-  return x.values.length * (x.layout === 'dense' ? 4 : 8) + 16 * x.rows + text;
+  return x.values.byteLength + (x.layout === 'sparse' ? x.indices.byteLength : 0) + 16 * x.rows + text;
 }

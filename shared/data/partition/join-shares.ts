@@ -1,29 +1,24 @@
-import { type Draft, decodeMessage } from '../../codec/message.js';
-import { Arena } from '../../math/arena.js';
-import type { ObjectStore, Room } from '../../store/object-store.js';
+import { decodeMessage } from '../../codec/message.js';
+import type { Arena } from '../../math/arena.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { loadInOrder } from '../source/in-order.js';
-import { gatherBoth, type Selection } from './gather.js';
+import type { Hand } from './gather.js';
 import type { Share, ShareLocation } from './scatter.js';
 
 const SHARES_AT_ONCE = 32;
 
-/** A partition from its shares. They pass through the heap, whose pages will next hold the partition itself. */
+/** One partition's rows, from the shares that were scattered to it. They are valid for as long as `arena` is. */
 export async function joinShares(
   locations: readonly ShareLocation[],
   store: ObjectStore,
-): Promise<Draft<Share>> {
-  const arena = new Arena();
-  const room: Room = (bytes) => arena.uninitialised('u8', bytes) as Uint8Array;
+  arena: Arena,
+): Promise<Hand> {
   const read = async ({ key, ...range }: ShareLocation): Promise<Share> =>
-    decodeMessage(await store.get(key, range, room), key);
-  try {
-    const [train, validation]: Selection[][] = [[], []];
-    for await (const share of loadInOrder(locations, SHARES_AT_ONCE, read)) {
-      if (share.train) train.push({ examples: share.train });
-      if (share.validation) validation.push({ examples: share.validation });
-    }
-    return gatherBoth({ train, validation }, 'stored');
-  } finally {
-    arena.free();
+    decodeMessage(await store.get(key, range, arena.room), key);
+  const hand: Hand = { train: [], validation: [] };
+  for await (const { train, validation } of loadInOrder(locations, SHARES_AT_ONCE, read)) {
+    if (train) hand.train.push({ examples: train });
+    if (validation) hand.validation.push({ examples: validation });
   }
+  return hand;
 }

@@ -1,7 +1,7 @@
 import type { ByteRange, ObjectStore } from '../../store/object-store.js';
 import type { Examples, Partition } from '../examples.js';
 import { type Split, seatOf } from './dealer.js';
-import { gatherBoth, storedBytes, withoutOnes } from './gather.js';
+import { gatherBoth, storedBytes } from './gather.js';
 
 /** A scatter task writes an object whenever it holds this much, however much it has to read. */
 const FLUSH_BYTES = 32 * 2 ** 20;
@@ -9,7 +9,7 @@ const FLUSH_BYTES = 32 * 2 ** 20;
 /** A share this large is worth a request of its own, which saves copying it once more. */
 const OWN_OBJECT_BYTES = 2 ** 20;
 
-/** What one object holds for one partition. It has no values if all of them are 1. */
+/** What one object holds for one partition. */
 export type Share = Partial<Partition>;
 
 export interface ShareLocation extends ByteRange {
@@ -38,7 +38,7 @@ export async function scatter(
     bytes = 0;
   }
   for await (const examples of batches) {
-    deal(withoutOnes(examples), firstRow + rows, split, hands);
+    deal(examples, firstRow + rows, split, hands);
     rows += examples.x.rows;
     bytes += storedBytes(examples);
     if (bytes >= FLUSH_BYTES) await flush();
@@ -72,7 +72,7 @@ async function writeHands(
 ): Promise<ScatteredObject[]> {
   const shares = Array.from(hands, ([partition, hand]) => ({
     partition,
-    message: gatherBoth(hand, 'implied').seal(),
+    message: gatherBoth(hand).seal(),
   }));
   const large = shares.filter(({ message }) => message.length >= OWN_OBJECT_BYTES);
   const small = shares.filter(({ message }) => message.length < OWN_OBJECT_BYTES);

@@ -1,117 +1,123 @@
-import { withArena } from '../../math/arena.js';
+import { type Arena, withArena } from '../../math/arena.js';
 import { vectorsSimd } from '../../math/generated/vectors.js';
 import type { DenseMatrix, SparseMatrix } from '../../math/matrix.js';
+import { inShortCalls } from '../../math/short-calls.js';
+import { axpy } from '../../math/vectors.js';
 import type { Examples } from '../examples.js';
 
-/** Dense rows pass through the heap in bands of about this size, which stay in cache. */
-const BAND_VALUES = 1 << 14;
-
 /** Sums over training rows, from which a data set's shape is made. */
-export interface Totals {
-  readonly nonZeros: number;
+export interface Totals extends FeatureTotals {
   readonly weight: number;
   readonly classWeights: Float64Array;
-  /** The features that are not all zero, in ascending order, with Σx and Σx² for each. */
-  readonly features: Uint32Array;
-  readonly sums: Float64Array;
-  readonly squares: Float64Array;
 }
 
-export class Totaller {
+interface FeatureTotals {
+  readonly nonZeros: number;
+  /** The features that are not all zero, in ascending order. Absent if the lists hold every feature. */
+  readonly features?: Uint32Array;
+  /** Σx of each. */
+  readonly sums: Float64Array | Uint32Array;
+  /** Σx² of each. Absent if every value is 1. */
+  readonly squares?: Float64Array;
+}
+
+/** `x` is as it is stored: without values, if they are all 1. */
+export function totalsOf({ x, y, weights }: Examples, classes: number): Totals {
+  const classWeights = new Float64Array(classes);
+  let weight = 0;
+  for (let row = 0; row < x.rows; row++) {
+    const own = weights ? weights[row] : 1;
+    weight += own;
+    if (classes > 0) classWeights[y[row]] += own;
+  }
+  const ofFeatures = withArena((arena) => {
+    if (x.layout === 'dense') return denseTotals(x, arena);
+    return x.values.length > 0 ? sparseTotals(x, arena) : countsOfOnes(x, arena);
+  });
+  return { ...ofFeatures, weight, classWeights };
+}
+
+/** Adds up totals. Its own list every feature. */
+export class TotalsSum {
   private nonZeros = 0;
   private weight = 0;
   private readonly classWeights: Float64Array;
-  /** Σx and Σx² side by side, so that a sparse entry touches one cache line. */
-  private readonly pairs: Float64Array;
-  /** Sparse entries of 1, which most are, are only counted: a table a quarter the size is far faster to reach. */
-  private readonly ones: Int32Array;
+  private readonly sums: Float64Array;
+  private squares?: Float64Array;
 
   constructor(features: number, classes: number) {
-    this.pairs = new Float64Array(2 * features);
-    this.ones = new Int32Array(features);
     this.classWeights = new Float64Array(classes);
-  }
-
-  add({ x, y, weights }: Examples): void {
-    const { pairs, classWeights } = this;
-    for (let row = 0; row < x.rows; row++) {
-      const weight = weights ? weights[row] : 1;
-      this.weight += weight;
-      if (classWeights.length > 0) classWeights[y[row]] += weight;
-    }
-    this.nonZeros += x.layout === 'dense' ? addDense(x, pairs) : addSparse(x, pairs, this.ones);
+    this.sums = new Float64Array(features);
   }
 
   merge({ nonZeros, weight, classWeights, features, sums, squares }: Totals): void {
     this.nonZeros += nonZeros;
     this.weight += weight;
-    for (const [position, classWeight] of classWeights.entries()) this.classWeights[position] += classWeight;
-    for (let at = 0; at < features.length; at++) {
-      this.pairs[2 * features[at]] += sums[at];
-      this.pairs[2 * features[at] + 1] += squares[at];
-    }
+    axpy(1, classWeights, this.classWeights);
+    if (squares) this.squares ??= this.sums.slice();
+    addAt(features, sums, this.sums);
+    if (this.squares) addAt(features, squares ?? sums, this.squares);
   }
 
   totals(): Totals {
-    const { nonZeros, weight, classWeights, pairs, ones } = this;
-    const used = countUsed(pairs, ones);
-    const lists = {
-      features: new Uint32Array(used),
-      sums: new Float64Array(used),
-      squares: new Float64Array(used),
-    };
-    listUsed(pairs, ones, lists);
-    return { nonZeros, weight, classWeights, ...lists };
+    const { nonZeros, weight, classWeights, sums, squares } = this;
+    return { nonZeros, weight, classWeights, sums, squares };
   }
 }
 
-function addDense({ values, rows, columns }: DenseMatrix, pairs: Float64Array): number {
-  return withArena((arena) => {
-    const height = 2 * Math.ceil(BAND_VALUES / Math.max(columns, 1) / 2);
-    const [band, sums] = [arena.f32(height * columns), arena.copy(pairs)];
-    let nonZeros = 0;
-    for (let from = 0; from < rows; from += height) {
-      const count = Math.min(height, rows - from);
-      band.set(values.subarray(from * columns, (from + count) * columns));
-      nonZeros += vectorsSimd().addColumnMoments(band.byteOffset, count, columns, sums.byteOffset);
-    }
-    pairs.set(sums);
-    return nonZeros;
+function addAt(features: Uint32Array | undefined, values: Totals['sums'], table: Float64Array): void {
+  for (let at = 0; at < values.length; at++) table[features ? features[at] : at] += values[at];
+}
+
+function denseTotals({ values, rows, columns }: DenseMatrix, arena: Arena): FeatureTotals {
+  const [address, pairs] = [arena.address(values), arena.f64(2 * columns)];
+  let nonZeros = 0;
+  inShortCalls(rows, values.length, (from, to) => {
+    const band = address + 4 * from * columns;
+    nonZeros += vectorsSimd().addColumnMoments(band, to - from, columns, pairs.byteOffset);
   });
+  return { nonZeros, ...listUsed(pairs) };
 }
 
-function addSparse({ values, indices }: SparseMatrix, pairs: Float64Array, ones: Int32Array): number {
+function sparseTotals({ values, indices, columns }: SparseMatrix, arena: Arena): FeatureTotals {
+  // Σx and Σx² side by side, so that an entry touches one cache line.
+  const pairs = arena.f64(2 * columns);
   for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    const feature = indices[at] | 0;
-    if (value === 1) ones[feature] += 1;
-    else {
-      pairs[2 * feature] += value;
-      pairs[2 * feature + 1] += value * value;
-    }
+    pairs[2 * indices[at]] += values[at];
+    pairs[2 * indices[at] + 1] += values[at] * values[at];
   }
-  return values.length;
+  return { nonZeros: values.length, ...listUsed(pairs) };
 }
 
-// Which of a million hashed features are used cannot be predicted, so these two loops do not branch on it.
-
-function countUsed(pairs: Float64Array, ones: Int32Array): number {
-  let used = 0;
-  for (let feature = 0; feature < ones.length; feature++)
-    used += +(pairs[2 * feature + 1] + ones[feature] > 0);
-  return used;
+function countsOfOnes({ indices, columns }: SparseMatrix, arena: Arena): FeatureTotals {
+  const [address, table] = [arena.address(indices), arena.u32(columns)];
+  inShortCalls(indices.length, indices.length, (from, to) =>
+    vectorsSimd().countIndices(address, from, to, table.byteOffset),
+  );
+  const counts = table.slice();
+  // A short list is less to send than the whole table.
+  if (indices.length >= columns) return { nonZeros: indices.length, sums: counts };
+  const features = positionsWhere(columns, (feature) => counts[feature] > 0);
+  return { nonZeros: indices.length, features, sums: features.map((feature) => counts[feature]) };
 }
 
-function listUsed(
-  pairs: Float64Array,
-  ones: Int32Array,
-  { features, sums, squares }: Pick<Totals, 'features' | 'sums' | 'squares'>,
-): void {
-  for (let feature = 0, at = 0; at < features.length; feature++) {
-    const square = pairs[2 * feature + 1] + ones[feature];
-    features[at] = feature;
-    sums[at] = pairs[2 * feature] + ones[feature];
-    squares[at] = square;
-    at += +(square > 0);
+function listUsed(pairs: Float64Array): Omit<FeatureTotals, 'nonZeros'> {
+  const features = positionsWhere(pairs.length / 2, (feature) => pairs[2 * feature + 1] > 0);
+  const [sums, squares] = [new Float64Array(features.length), new Float64Array(features.length)];
+  for (let at = 0; at < features.length; at++) {
+    sums[at] = pairs[2 * features[at]];
+    squares[at] = pairs[2 * features[at] + 1];
   }
+  return { features, sums, squares };
+}
+
+/** Which of a million hashed features are used cannot be predicted, so this does not branch on it. */
+function positionsWhere(length: number, holds: (position: number) => boolean): Uint32Array {
+  const positions = new Uint32Array(length + 1);
+  let count = 0;
+  for (let position = 0; position < length; position++) {
+    positions[count] = position;
+    count += +holds(position);
+  }
+  return positions.subarray(0, count);
 }

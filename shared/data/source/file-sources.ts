@@ -1,7 +1,7 @@
 import { type BigIntStats, closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import type { ByteRange } from '../../store/object-store.js';
+import type { ByteRange, Room } from '../../store/object-store.js';
 import type { SourceFile, Sources } from '../sources.js';
 import { changedError, inNameOrder, isBystander, parseGlob } from './data-files.js';
 
@@ -25,9 +25,9 @@ export class FileSources implements Sources {
     }
   }
 
-  async read(file: SourceFile, range: ByteRange): Promise<Uint8Array> {
+  async read(file: SourceFile, range: ByteRange, room: Room = Buffer.allocUnsafeSlow): Promise<Uint8Array> {
     try {
-      return readUnchanged(file, range);
+      return readUnchanged(file, range, room);
     } catch (error) {
       throw explained(error, file.location);
     }
@@ -61,10 +61,10 @@ function describe(location: string, { size, ino, mtimeNs, ctimeNs }: BigIntStats
   return { location, bytes: Number(size), version: [size, ino, mtimeNs, ctimeNs].join('-') };
 }
 
-function readUnchanged(file: SourceFile, { start, end }: ByteRange): Uint8Array {
+function readUnchanged(file: SourceFile, { start, end }: ByteRange, room: Room): Uint8Array {
   const descriptor = openSync(file.location, 'r');
   try {
-    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, file.bytes) - start));
+    const bytes = room(Math.max(0, Math.min(end, file.bytes) - start));
     for (let filled = 0; filled < bytes.length; ) {
       const count = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
       if (count === 0) throw changedError(file);

@@ -12,7 +12,7 @@ export function localSources(): Sources {
   }
   return {
     find: async (location) => (await sourcesOf(location)).find(location),
-    read: async (file, range) => (await sourcesOf(file.location)).read(file, range),
+    read: async (file, range, room) => (await sourcesOf(file.location)).read(file, range, room),
   };
 }
 

@@ -1,4 +1,5 @@
-import type { ByteRange } from '../../store/object-store.js';
+import type { Arena } from '../../math/arena.js';
+import type { ByteRange, Room } from '../../store/object-store.js';
 import type { SourceFile, Sources } from '../sources.js';
 
 const FIRST_READ_BYTES = 2 ** 18;
@@ -20,15 +21,19 @@ export class OpenFile {
     return new OpenFile(file, asBuffer(first), sources);
   }
 
-  async read({ start, end }: ByteRange): Promise<Buffer> {
+  async read({ start, end }: ByteRange, room?: Room): Promise<Buffer> {
     if (end <= this.first.length) return this.first.subarray(start, end);
-    return asBuffer(await this.sources.read(this.file, { start, end }));
+    return asBuffer(await this.sources.read(this.file, { start, end }, room));
   }
 
-  /** Reads start short, since many callers stop early. Once they are long, the next is always under way. */
-  async *stream({ start, end }: ByteRange): AsyncGenerator<Buffer> {
+  /**
+   * Reads start short, since many callers stop early. Once they are long, the next is always under way.
+   * Given an arena, it reads into that, and a chunk is valid only until the next is asked for.
+   */
+  async *stream({ start, end }: ByteRange, arena?: Arena): AsyncGenerator<Buffer> {
+    const room = arena?.rotation(2, LONGEST_READ_BYTES);
     const readFrom = (at: number, bytes: number): Promise<Buffer> =>
-      this.read({ start: at, end: Math.min(end, at + bytes) });
+      this.read({ start: at, end: Math.min(end, at + bytes) }, room);
     let ahead: Promise<Buffer> | undefined;
     for (let at = start, size = FIRST_READ_BYTES; at < end; size = Math.min(4 * size, LONGEST_READ_BYTES)) {
       const bytes = await (ahead ?? readFrom(at, size));

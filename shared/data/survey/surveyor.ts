@@ -1,6 +1,9 @@
 import { InputError } from '../../errors.js';
+import { withArena } from '../../math/arena.js';
+import { parserSimd } from '../../math/generated/parser.js';
 import { type Batch, type Entries, type NamedRow, perNames } from '../formats/batch.js';
 import { MAX_COLUMNS, TOO_MANY_COLUMNS } from '../limits.js';
+import { Bookmarker, type Bookmarks } from './bookmarks.js';
 import { type ColumnCounts, ColumnTally } from './column-tally.js';
 import { type LabelCounts, LabelTally } from './label-tally.js';
 import { MomentTable } from './moments.js';
@@ -11,7 +14,8 @@ export interface Survey {
   /** Of all outputs together. */
   readonly labels: LabelCounts;
   /** Of LIBSVM rows. */
-  readonly indices: { readonly min: number; readonly max: number; readonly nonZeros: number };
+  readonly indices: Readonly<Record<'min' | 'max' | 'nonZeros', number> & { areAllOnes: boolean }>;
+  readonly bookmarks: readonly Bookmarks[];
   /** Of a table, in order of first appearance. */
   readonly columns: readonly ColumnCounts[];
   /** The cells of a MomentTable, by LIBSVM index or by position in `columns`. */
@@ -21,13 +25,21 @@ export interface Survey {
 export class Surveyor {
   private rows = 0;
   private readonly labels = new LabelTally();
-  private readonly indices = { min: Infinity, max: -1, nonZeros: 0 };
+  private readonly indices = { min: Infinity, max: -1, nonZeros: 0, areAllOnes: true };
+  private readonly bookmarker?: Bookmarker;
+  private readonly mergedBookmarks: Bookmarks[] = [];
   private readonly columns = new Map<string, ColumnTally>();
   private readonly moments = new MomentTable();
   private readonly talliesOf = perNames((names) => names.map((name) => this.column(name)));
 
+  /** Given a spacing in bytes, it keeps bookmarks. */
+  constructor(bookmarkSpacing?: number) {
+    if (bookmarkSpacing) this.bookmarker = new Bookmarker(bookmarkSpacing);
+  }
+
   /** The moments of LIBSVM features are needed only to scale them. */
   add(batch: Batch, measuresIndices: boolean): void {
+    if (batch.kind === 'indices' && batch.origin) this.bookmarker?.add(batch.origin, this.rows, batch.rows);
     this.rows += batch.rows;
     for (const label of batch.labels) this.labels.add(label);
     if (batch.kind === 'columns') for (const record of batch.records) this.addRecord(record);
@@ -35,6 +47,8 @@ export class Surveyor {
   }
 
   merge(next: Survey): void {
+    for (const marks of next.bookmarks)
+      this.mergedBookmarks.push({ ...marks, firstRow: this.rows + marks.firstRow });
     this.rows += next.rows;
     this.labels.merge(next.labels);
     this.addIndices(next.indices);
@@ -51,6 +65,7 @@ export class Surveyor {
       rows: this.rows,
       labels: this.labels.counts(),
       indices: this.indices,
+      bookmarks: this.bookmarker?.bookmarks() ?? this.mergedBookmarks,
       columns,
       moments: this.moments.cells,
     };
@@ -65,13 +80,16 @@ export class Surveyor {
     }
     const count = offsets[rows];
     for (let at = 0; measures && at < count; at++) this.moments.add(indices[at], values[at]);
-    this.addIndices({ min, max, nonZeros: count - countZeros(values.subarray(0, count)) });
+    const given = values.subarray(0, count);
+    const areAllOnes = this.indices.areAllOnes && countEqual(given, 1) === count;
+    this.addIndices({ min, max, nonZeros: areAllOnes ? count : count - countEqual(given, 0), areAllOnes });
   }
 
-  private addIndices({ min, max, nonZeros }: Survey['indices']): void {
+  private addIndices({ min, max, nonZeros, areAllOnes }: Survey['indices']): void {
     this.indices.min = Math.min(this.indices.min, min);
     this.indices.max = Math.max(this.indices.max, max);
     this.indices.nonZeros += nonZeros;
+    this.indices.areAllOnes &&= areAllOnes;
   }
 
   private addRecord({ names, cells }: NamedRow): void {
@@ -97,9 +115,6 @@ export class Surveyor {
   }
 }
 
-/** Zeros are rarely written out, and indexOf passes over the rest several times faster than a loop. */
-function countZeros(values: Float64Array): number {
-  let zeros = 0;
-  for (let at = values.indexOf(0); at >= 0 && at < values.length; at++) if (values[at] === 0) zeros++;
-  return zeros;
+function countEqual(values: Float64Array, wanted: number): number {
+  return withArena((arena) => parserSimd().countEqual(arena.address(values), values.length, wanted));
 }

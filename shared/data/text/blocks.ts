@@ -5,6 +5,8 @@ import { RecordScanner, RUNAWAY } from './records.js';
 /** Small enough that a block and the rows parsed from it stay in the processor's cache. */
 const BLOCK_BYTES = 2 ** 18;
 
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
 /** A record whose end cannot be found, so that nothing after it can be read either. */
 export class EndlessRecord extends Error {
   readonly text: string;
@@ -19,7 +21,7 @@ const TOO_LONG = `the line is longer than the limit of ${MAX_LINE_BYTES / 2 ** 2
 const RUNS_AWAY = `a quote is not closed within ${MAX_QUOTED_BYTES / 2 ** 20} MB, the limit for a field`;
 
 /** Cuts text that starts with a record into blocks of whole records, each ending in a line feed. */
-export async function* blocksOf(chunks: AsyncIterable<Buffer>, delimiter?: string): AsyncGenerator<Buffer> {
+export async function* blocksOf(chunks: Chunks, delimiter?: string): AsyncGenerator<Buffer> {
   /** The start of a record, from earlier chunks. */
   let held: Buffer[] = [];
   let heldBytes = 0;
@@ -40,13 +42,14 @@ export async function* blocksOf(chunks: AsyncIterable<Buffer>, delimiter?: strin
       from += end - heldBytes;
       [held, heldBytes] = [[], 0];
     }
-    held.push(chunk.subarray(from));
+    // A copy, since the next chunk may take this one's memory.
+    held.push(Buffer.from(chunk.subarray(from)));
     heldBytes += chunk.length - from;
   }
   if (heldBytes > 0) throw new EndlessRecord('a quote is never closed', held);
 }
 
-async function* withLastLineFeed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* withLastLineFeed(chunks: Chunks): AsyncGenerator<Buffer> {
   let lastByte = LINE_FEED;
   for await (const chunk of chunks) {
     lastByte = chunk.at(-1) ?? lastByte;

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import type { Arena } from '../../math/arena.js';
 import type { OpenFile } from '../source/open-file.js';
 import { quoted } from '../wording.js';
 import { blocksOf, EndlessRecord } from './blocks.js';
@@ -30,7 +31,8 @@ export class TextFile {
   readonly splittable: boolean;
   /** Unknown, and so infinite, for a file that cannot be split. */
   readonly size: number;
-  private readonly origin: number;
+  /** Where offset 0 is in the file: after its byte-order mark. */
+  readonly origin: number;
 
   constructor(private readonly source: OpenFile) {
     this.splittable = !isGzip(source.first) && isPlain(source.first);
@@ -38,10 +40,10 @@ export class TextFile {
     this.size = this.splittable ? source.file.bytes - this.origin : Infinity;
   }
 
-  /** A file that cannot be split is read whole. */
-  read(start = 0, end = this.size): AsyncIterable<Buffer> {
+  /** A file that cannot be split is read whole. `arena` is as for `OpenFile.stream`. */
+  read(start = 0, end = this.size, arena?: Arena): AsyncIterable<Buffer> {
     const { source, origin } = this;
-    if (this.splittable) return source.stream({ start: origin + start, end: origin + end });
+    if (this.splittable) return source.stream({ start: origin + start, end: origin + end }, arena);
     return plainText(
       isGzip(source.first) ? gunzip(source) : source.stream({ start: 0, end: source.file.bytes }),
     );

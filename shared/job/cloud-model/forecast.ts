@@ -45,9 +45,10 @@ function playSlice(timeline: Timeline): void {
 function playTrain(timeline: Timeline, work: JobWork): void {
   const started = timeline.seconds;
   // Rounds differ only as the caches fill, so later ones are played in ever longer runs.
+  // Ingest has left each partition with a worker.
   for (let done = 0; done < work.rounds; ) {
     const run = Math.min(work.rounds - done, Math.max(1, done >> 2));
-    timeline.repeat(run, () => playRound(timeline, work.round, work, done));
+    timeline.repeat(run, () => playRound(timeline, work.round, work, done + 1));
     done += run;
   }
   timeline.repeat(Math.ceil((timeline.seconds - started) / DEFAULT_SLICE_SECONDS), () => {
@@ -65,7 +66,7 @@ function playPublish(timeline: Timeline, work: JobWork): void {
   timeline.request('partials', read(2, model.bytes), model);
   const scoring = { waves: [read(1, model.bytes), write()], compute: dataBytes / workers / SPEEDS.scanBytes };
   timeline.fanOut(workers, scoring, ['partials', 'compute']);
-  playPartitionReads(timeline, work, work.rounds);
+  playPartitionReads(timeline, work, work.rounds + 1);
   timeline.request('partials', read(workers, 0, TALLIES_AT_ONCE), read(), model);
   // The sweep follows the job's end: two listings and two looks at its records.
   for (const wave of [read(2), write(2)]) timeline.bill(wave);

@@ -21,7 +21,7 @@ export interface Partitions {
   readonly dataBytes: number;
 }
 
-/** One synchronous round, request for request. `passes` is how often the partitions have been read before. */
+/** One synchronous round, request for request. `passes` counts the tasks that have held each partition so far. */
 export function playRound(timeline: Timeline, work: RoundWork, data: Partitions, passes: number): void {
   const { workers } = data;
   const [locals, localBytes] = work.localBytes > 0 ? [1, work.localBytes / workers] : [0, 0];

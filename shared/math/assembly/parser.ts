@@ -106,6 +106,15 @@ export function parseLibsvm(
   return line;
 }
 
+export function countEqual(values: usize, count: usize, wanted: f64): u32 {
+  const both = f64x2.splat(wanted);
+  let found = i64x2.splat(0);
+  for (let at: usize = 0; at + 1 < count; at += 2)
+    found = i64x2.sub(found, f64x2.eq(v128.load(values + at * 8), both));
+  const last = count % 2 === 1 && load<f64>(values + count * 8 - 8) === wanted;
+  return u32(i64x2.extract_lane(found, 0) + i64x2.extract_lane(found, 1)) + u32(last);
+}
+
 export function lines(): u32 {
   return linesPassed;
 }

@@ -1,5 +1,6 @@
 // Products of an f32 matrix X with f64 arrays, for rows `from` to `to`. Each adds to its result, in f64.
 // `w` and `sums` are outputs × columns; `scores` and `factors` are rows × outputs.
+// A sparse matrix's `values` is 0 when they are all 1.
 import { scoreTile, spreadRows, spreadSquares } from './products/dense';
 import { addTo } from './simd/lanes';
 
@@ -64,7 +65,8 @@ export function sparseTimes(
     let sum: f64 = 0;
     const end = load<usize>(offsets + i * 4, 4) * 4;
     for (let at = load<usize>(offsets + i * 4) * 4; at < end; at += 4) {
-      sum += f64(load<f32>(values + at)) * load<f64>(w + load<usize>(indices + at) * 8);
+      const weight = load<f64>(w + load<usize>(indices + at) * 8);
+      sum += values ? f64(load<f32>(values + at)) * weight : weight;
     }
     addTo(scores + i * outputs * 8, sum);
   }
@@ -87,7 +89,7 @@ export function sparseTransposeTimes(
     if (factor === 0) continue;
     const end = load<usize>(offsets + i * 4, 4) * 4;
     for (let at = load<usize>(offsets + i * 4) * 4; at < end; at += 4) {
-      const value = f64(load<f32>(values + at));
+      const value = values ? f64(load<f32>(values + at)) : 1;
       addTo(sums + load<usize>(indices + at) * 8, factor * (squares ? value * value : value));
     }
   }

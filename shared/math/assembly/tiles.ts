@@ -5,11 +5,6 @@ import { addTo } from './simd/lanes';
 /** Where `prefetch` leaves its result, so that its loads are not optimised away. */
 const sink = memory.data(8, 8);
 
-export function allOnes(values: usize, from: usize, to: usize): bool {
-  for (let at = from; at < to; at++) if (load<f32>(values + at * 4) !== 1) return false;
-  return true;
-}
-
 /** Counts entries `from` to `to` by tile, where a tile has 2^`shift` columns. */
 export function countEntries(indices: usize, from: usize, to: usize, shift: usize, counts: usize): void {
   for (let at = from; at < to; at++) {
@@ -49,41 +44,50 @@ export function prefetch(start: usize, length: usize): void {
   store<u64>(sink, seen);
 }
 
-/** scores += X·w for one tile and one output. `stride` is the bytes between two rows' scores. */
+/** Entries are taken four at a time, loads before stores, so that a load need not wait to learn where a store goes. */
+const GROUP_BYTES: usize = 16;
+
+function termOf(values: usize, at: usize, factor: f64, squares: bool): f64 {
+  if (!values) return factor;
+  const value = f64(load<f32>(values + at));
+  return factor * (squares ? value * value : value);
+}
+
+/**
+ * sums += X·factors for one tile and one output, or the same of X's `squares`. Each entry's factor is found by the
+ * u16 at `source` in its place, and its sum by the other. So either array may be the rows', and the other the columns'.
+ */
 export function tileTimes(
   places: usize,
   values: usize,
   from: usize,
   to: usize,
-  stride: usize,
-  w: usize,
-  scores: usize,
-): void {
-  for (let at = from * 4; at < to * 4; at += 4) {
-    const place = load<usize>(places + at);
-    const weight = load<f64>(w + (place >> 16) * 8);
-    addTo(scores + (place & 0xffff) * stride, values ? weight * f64(load<f32>(values + at)) : weight);
-  }
-}
-
-/** sums += factorsᵀ·X, or the same of X's `squares`, likewise. */
-export function tileTransposeTimes(
-  places: usize,
-  values: usize,
-  from: usize,
-  to: usize,
-  stride: usize,
+  source: usize,
   factors: usize,
+  factorStride: usize,
   sums: usize,
+  sumStride: usize,
   squares: bool,
 ): void {
-  for (let at = from * 4; at < to * 4; at += 4) {
-    const place = load<usize>(places + at);
-    let term = load<f64>(factors + (place & 0xffff) * stride);
-    if (values) {
-      const value = f64(load<f32>(values + at));
-      term *= squares ? value * value : value;
-    }
-    addTo(sums + (place >> 16) * 8, term);
+  const ofFactors = places + source;
+  const ofSums = places + 2 - source;
+  let at = from * 4;
+  for (; !values && at + GROUP_BYTES <= to * 4; at += GROUP_BYTES) {
+    const a = load<f64>(factors + load<u16>(ofFactors + at) * factorStride);
+    const b = load<f64>(factors + load<u16>(ofFactors + at, 4) * factorStride);
+    const c = load<f64>(factors + load<u16>(ofFactors + at, 8) * factorStride);
+    const d = load<f64>(factors + load<u16>(ofFactors + at, 12) * factorStride);
+    const toA = sums + load<u16>(ofSums + at) * sumStride;
+    const toB = sums + load<u16>(ofSums + at, 4) * sumStride;
+    const toC = sums + load<u16>(ofSums + at, 8) * sumStride;
+    const toD = sums + load<u16>(ofSums + at, 12) * sumStride;
+    addTo(toA, a);
+    addTo(toB, b);
+    addTo(toC, c);
+    addTo(toD, d);
+  }
+  for (; at < to * 4; at += 4) {
+    const factor = load<f64>(factors + load<u16>(ofFactors + at) * factorStride);
+    addTo(sums + load<u16>(ofSums + at) * sumStride, inline.always(termOf(values, at, factor, squares)));
   }
 }

@@ -23,6 +23,24 @@ export function addMultiple(single: bool, x: usize, y: usize, length: usize, fac
   }
 }
 
+/** Adds 1 to the count of each of the indices `from` to `to`. */
+export function countIndices(indices: usize, from: usize, to: usize, counts: usize): void {
+  for (let at = from; at < to; at++) {
+    const count = counts + load<usize>(indices + at * 4) * 4;
+    store<u32>(count, load<u32>(count) + 1);
+  }
+}
+
+// JavaScript fills and copies shared memory an element at a time. These two are several times faster.
+
+export function clear(start: usize, bytes: usize): void {
+  memory.fill(start, 0, bytes);
+}
+
+export function copy(to: usize, from: usize, bytes: usize): void {
+  memory.copy(to, from, bytes);
+}
+
 /** Adds each column's Σx and Σx² to its pair of f64, row after row. Returns how many values are not 0. */
 export function addColumnMoments(x: usize, rows: usize, columns: usize, pairs: usize): u32 {
   let nonZeros: u32 = 0;

@@ -1,6 +1,7 @@
 import type { Arena } from '../arena.js';
 import { productsSimd } from '../generated/products.js';
-import type { DenseMatrix, Matrix, SparseMatrix } from '../matrix.js';
+import { addressOfValues } from '../implied-ones.js';
+import { type DenseMatrix, entriesOf, type Matrix, type SparseMatrix } from '../matrix.js';
 
 /** A run of rows, short enough that a second product finds what the first one used still in cache. */
 export interface Band {
@@ -18,7 +19,7 @@ const BAND_ENTRIES = 1 << 15;
 export function bandsOf(x: Matrix, outputs: number, arena: Arena): Band[] {
   const band = x.layout === 'dense' ? denseBand(x, outputs, arena) : sparseBand(x, outputs, arena);
   // Whole multiples of 4 rows suit the kernels' tiles.
-  const height = 4 * Math.ceil((BAND_ENTRIES * x.rows) / Math.max(x.values.length, 1) / 4);
+  const height = 4 * Math.ceil((BAND_ENTRIES * x.rows) / Math.max(entriesOf(x), 1) / 4);
   const bands: Band[] = [];
   for (let from = 0; from < x.rows; from += height) bands.push(band(from, Math.min(x.rows, from + height)));
   return bands;
@@ -50,7 +51,7 @@ function denseBand(x: DenseMatrix, outputs: number, arena: Arena): BandMaker {
 
 function sparseBand(x: SparseMatrix, outputs: number, arena: Arena): BandMaker {
   const { sparseTimes, sparseTransposeTimes } = productsSimd();
-  const csr = [arena.address(x.offsets), arena.address(x.indices), arena.address(x.values)] as const;
+  const csr = [arena.address(x.offsets), arena.address(x.indices), addressOfValues(x, arena)] as const;
   return (from, to) => ({
     from,
     to,

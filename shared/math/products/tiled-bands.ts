@@ -1,31 +1,31 @@
 import type { Arena } from '../arena.js';
 import { tilesSimd } from '../generated/tiles.js';
+import { addressOfValues } from '../implied-ones.js';
 import type { Matrix, SparseMatrix } from '../matrix.js';
-import { inShortCalls } from '../short-calls.js';
 import type { Band } from './bands.js';
 
 // With a million columns the weights do not fit in cache, and a product by rows waits on memory for most
-// entries. Regrouped into tiles, the entries need only 128 KB of weights at a time.
+// entries. Regrouped into tiles, the entries need only 256 KB of weights at a time.
 const TILE_ROWS = 1 << 16;
-const COLUMN_BITS = 14;
+const COLUMN_BITS = 15;
 const TILE_COLUMNS = 1 << COLUMN_BITS;
 
 /** Whether repeated products repay the regrouping, which costs about as much as one of them. */
 export function gainsFromTiles(x: Matrix): x is SparseMatrix {
-  return x.layout === 'sparse' && x.columns >= 8 * TILE_COLUMNS && x.values.length >= x.columns;
+  return x.layout === 'sparse' && x.columns >= 4 * TILE_COLUMNS && x.indices.length >= x.columns;
 }
 
 /** The same products as `bandsOf` gives, from a copy of the entries in `arena`. */
 export function tiledBandsOf(x: SparseMatrix, outputs: number, arena: Arena): Band[] {
   const simd = tilesSimd();
-  const [offsets, indices, given] = [x.offsets, x.indices, x.values].map((array) => arena.address(array));
-  const entries = x.values.length;
-  let ones = true;
-  inShortCalls(entries, entries, (from, to) => {
-    ones &&= simd.allOnes(given, from, to) === 1;
-  });
+  const [offsets, indices, given] = [
+    arena.address(x.offsets),
+    arena.address(x.indices),
+    addressOfValues(x, arena),
+  ];
+  const entries = x.indices.length;
   const places = arena.uninitialised('u32', entries).byteOffset;
-  const values = ones ? 0 : arena.uninitialised('f32', entries).byteOffset;
+  const values = given === 0 ? 0 : arena.uninitialised('f32', entries).byteOffset;
 
   return Array.from({ length: Math.ceil(x.rows / TILE_ROWS) }, (_, band) => {
     const [from, to] = [band * TILE_ROWS, Math.min(x.rows, (band + 1) * TILE_ROWS)];
@@ -65,11 +65,11 @@ function tiledBand({ from, to, columns, starts, places, values }: Tiles, outputs
     to,
     times: (weights, scores) =>
       forEachTile(weights, scores, (start, end, w, out) =>
-        simd.tileTimes(places, values, start, end, outputs * 8, w, out),
+        simd.tileTimes(places, values, start, end, 2, w, 8, out, outputs * 8, 0),
       ),
     transposeTimes: (factors, sums, squares = false) =>
       forEachTile(sums, factors, (start, end, out, own) =>
-        simd.tileTransposeTimes(places, values, start, end, outputs * 8, own, out, +squares),
+        simd.tileTimes(places, values, start, end, 0, own, outputs * 8, out, 8, +squares),
       ),
   };
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seatOf } from '../../../../shared/data/partition/dealer.js';
+import { runsOf, seatOf } from '../../../../shared/data/partition/dealer.js';
 
 const seats = (split) =>
   Array.from({ length: split.rows }, (_, row) => seatOf(row, { heldOut: 0, seed: 1, ...split }));
@@ -51,8 +51,8 @@ test('holds out other rows for another seed', () => {
   expect(heldOut(1)).not.toEqual(heldOut(2));
 });
 
-test('with many partitions, sends neighbours to few of them, yet keeps them even and mixed', () => {
-  const all = seats({ rows: 320_000, partitions: 300 });
+test('in runs, sends neighbours to few partitions, yet keeps them even and mixed', () => {
+  const all = seats({ rows: 320_000, partitions: 300, inRuns: true });
   const neighbours = new Set(all.slice(100_000, 101_000).map(({ partition }) => partition));
   expect(neighbours.size).toBeLessThanOrEqual(128);
   const [sizes, firstHalf] = [all, all.slice(0, 160_000)].map((some) =>
@@ -60,4 +60,18 @@ test('with many partitions, sends neighbours to few of them, yet keeps them even
   );
   expect(Math.max(...sizes) / Math.min(...sizes)).toBeLessThan(1.07);
   for (const [partition, count] of firstHalf.entries()) expect(count / sizes[partition]).toBeCloseTo(0.5, 1);
+});
+
+test("a partition's runs are the rows that are seated in it", () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 7 }), fc.nat(999), fc.nat(), (partitions, more, seed) => {
+      const split = { rows: 64 * partitions + more, heldOut: 0, partitions, seed, inRuns: true };
+      const owners = Array(split.rows).fill(-1);
+      for (let partition = 0; partition < partitions; partition++) {
+        for (const { from, to } of runsOf(partition, split)) owners.fill(partition, from, to);
+      }
+      expect(owners).toEqual(seats(split).map(({ partition }) => partition));
+    }),
+    { seed: 4, numRuns: 30 },
+  );
 });

@@ -30,8 +30,8 @@ test('workers beyond the concurrency take turns', () => {
   expect(computing(2)).toBeCloseTo(2 * computing(4), 9);
 });
 
-test('a partition with a function of its own is read once, and one that shares it is often missed', () => {
-  expect(forecast(job).usage.cacheMisses).toBe(job.workers);
+test('a partition with a function of its own is never read, and one that shares it is often missed', () => {
+  expect(forecast(job).usage.cacheMisses).toBe(0);
   const cloud = { ...DEFAULT_CLOUD, functions: 2, cacheBytes: 2e6 };
   expect(hitRate({ workers: 16, dataBytes: 16e6 }, 1000, cloud)).toBe(2 / 8);
 });

@@ -1,0 +1,72 @@
+import { type Run, runsOf, type Split } from '../../shared/data/partition/dealer.js';
+import {
+  BOOKMARKS_PER_TASK,
+  MOST_READINGS,
+  SPAN_BYTES,
+  type Span,
+} from '../../shared/data/partition/span.js';
+import { totalBytes } from '../../shared/data/source/pieces.js';
+import type { SourceFile } from '../../shared/data/sources.js';
+import type { Bookmarks } from '../../shared/data/survey/bookmarks.js';
+
+/** A worker holds several spans at once. */
+const MOST_SPAN_BYTES = 2 ** 24;
+/** Smaller files would take more requests than scattering their rows does. */
+const LEAST_MEAN_FILE_BYTES = 2 ** 20;
+
+export function areLargeEnough(files: readonly SourceFile[]): boolean {
+  return totalBytes(files) >= files.length * LEAST_MEAN_FILE_BYTES;
+}
+
+/** The bytes between a survey's bookmarks, unless they would be of no use. */
+export function bookmarkSpacing(files: readonly SourceFile[], tasks: number): number | undefined {
+  return areLargeEnough(files) ? totalBytes(files) / tasks / BOOKMARKS_PER_TASK : undefined;
+}
+
+/** What each partition's worker must read to get its own rows from the source, if it can, and that pays. */
+export function planSpans(
+  bookmarks: readonly Bookmarks[],
+  files: readonly SourceFile[],
+  split: Split,
+): Span[][] | undefined {
+  const marked = bookmarks.reduce((sum, { rows }) => sum + rows[rows.length - 1], 0);
+  if (!split.inRuns || marked < split.rows) return undefined;
+  const byLocation = new Map(files.map((file) => [file.location, file]));
+  const firstRows = bookmarks.map(({ firstRow }) => firstRow);
+  const spansOf = (run: Run): Span[] =>
+    bookmarks
+      .slice(lastUpTo(run.from, firstRows), lastUpTo(run.to - 1, firstRows) + 1)
+      .flatMap((marks) => spansIn(marks, byLocation.get(marks.location) as SourceFile, run));
+
+  const spans = Array.from({ length: split.partitions }, (_, partition) =>
+    runsOf(partition, split).flatMap(spansOf),
+  );
+  const sizes = spans.flat().map(({ start, end }) => end - start);
+  const readings = sizes.reduce((sum, size) => sum + size) / totalBytes(files);
+  return readings <= MOST_READINGS && sizes.every((size) => size <= MOST_SPAN_BYTES) ? spans : undefined;
+}
+
+function spansIn({ firstRow, rows, offsets }: Bookmarks, file: SourceFile, { from, to }: Run): Span[] {
+  const spans: Span[] = [];
+  const last = Math.min(rows.length - 1, lastUpTo(to - 1 - firstRow, rows) + 1);
+  for (let first = lastUpTo(from - firstRow, rows); first < last; ) {
+    const next = Math.min(last, Math.max(first + 1, lastUpTo(offsets[first] + SPAN_BYTES, offsets)));
+    spans.push({
+      ...{ file, start: offsets[first], end: offsets[next], firstRow: firstRow + rows[first] },
+      ...{ from: Math.max(from, firstRow + rows[first]), to: Math.min(to, firstRow + rows[next]) },
+    });
+    first = next;
+  }
+  return spans;
+}
+
+/** The position of the last of some ascending values that is at most `limit`, or 0. */
+function lastUpTo(limit: number, values: ArrayLike<number>): number {
+  let [low, high] = [0, values.length];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] <= limit) low = middle;
+    else high = middle;
+  }
+  return low;
+}

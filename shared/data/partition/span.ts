@@ -1,0 +1,17 @@
+import type { ByteRange } from '../../store/object-store.js';
+import type { SourceFile } from '../sources.js';
+import type { Run } from './dealer.js';
+
+/** Whole lines of LIBSVM text that hold a run of rows, and a few on either side. */
+export interface Span extends ByteRange, Run {
+  readonly file: SourceFile;
+  /** The number of the row at `start`. */
+  readonly firstRow: number;
+}
+
+export const BOOKMARKS_PER_TASK = 1024;
+/** A long run is read in requests of about this size. */
+export const SPAN_BYTES: number = 2 ** 22;
+export const SPANS_AT_ONCE = 8;
+/** Spans overlap, since they begin and end at bookmarks. Past this many readings of the source, scattering wins. */
+export const MOST_READINGS = 1.5;
