@@ -49,10 +49,20 @@ function converterFor(first: Buffer): (chunk: Buffer) => Buffer {
 
 let legacyDecoder: InstanceType<typeof TextDecoder> | undefined;
 
-/** UTF-8 if it is valid, else Windows-1252. Decided line by line, so that byte ranges cannot change it. */
+/** As in Gruß“ and café », a word's last letter and the punctuation after it can be valid UTF-8 by chance. */
+const LEGACY_WORD_END = /^[A-Za-z][\xc7-\xcb\xd1-\xe0\xe7-\xed][\x85\x91-\x97\x99\xa0\xab\xae\xbb]+$/;
+
+/**
+ * UTF-8 where it is valid, else Windows-1252. A table that was joined from two sources has both in one
+ * line, so each run of bytes past ASCII is decided on its own. Byte ranges cannot change the result.
+ */
 export function decodeLine(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  legacyDecoder ??= new TextDecoder('windows-1252');
-  // Without `stream`, some versions of Node decode it as Latin-1 and lose € and the curly quotes.
-  return legacyDecoder.decode(bytes, { stream: true });
+  return bytes.toString('latin1').replace(/[A-Za-z]?[\x80-\xff]+/g, (run) => {
+    const own = Buffer.from(run, 'latin1');
+    if (isUtf8(own) && !LEGACY_WORD_END.test(run)) return own.toString();
+    legacyDecoder ??= new TextDecoder('windows-1252');
+    // Without `stream`, some versions of Node decode it as Latin-1 and lose € and the curly quotes.
+    return legacyDecoder.decode(own, { stream: true });
+  });
 }
