@@ -13,6 +13,9 @@ export interface Notation {
   readonly whenUnclear?: DecimalMark | 'refuse';
 }
 
+/** Parquet's 32-bit floats and its decimals come only near a fraction such as -999.9. */
+const roughly = (number: number): number => (Number.isInteger(number) ? number : Math.fround(number));
+
 /** Reads one cell as a number or as a category. Words come again and again, so each is worked out once. */
 export class CellReader {
   private readonly missing: Set<string>;
@@ -25,14 +28,14 @@ export class CellReader {
     private readonly notation: Notation,
   ) {
     this.missing = missingWords(missingValues);
-    this.missingNumbers = new Set(missingValues.map((word) => this.numberOf(word)));
+    this.missingNumbers = new Set(missingValues.map((word) => roughly(this.numberOf(word))));
     this.missingNumbers.delete(Number.NaN);
   }
 
   /** NaN for a word, and for a number such as -999 that was declared to mean "missing". */
   number(cell: number | string): number {
     const number = typeof cell === 'number' ? cell : this.parse(cell);
-    const isMissing = this.missingNumbers.size > 0 && this.missingNumbers.has(number);
+    const isMissing = this.missingNumbers.size > 0 && this.missingNumbers.has(roughly(number));
     return Math.abs(number) <= MAX_VALUE && !isMissing ? number : Number.NaN;
   }
 
@@ -59,7 +62,7 @@ export class CellReader {
 
   private newCategory(text: string): string | null {
     const number = this.numberOf(text);
-    const isMissing = this.missing.has(text) || this.missingNumbers.has(number);
+    const isMissing = this.missing.has(text) || this.missingNumbers.has(roughly(number));
     const remembers = Number.isNaN(number) && this.words.size < MOST_REMEMBERED;
     const kept = remembers ? detached(text) : text;
     const category = isMissing ? null : categoryOf(kept);

@@ -4,15 +4,25 @@ import { parquetHeader } from 'hyparquet/src/column.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel, getSchemaPath } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
-import { compressors as portable } from 'hyparquet-compressors';
+import { decompressLz4, decompressLz4Raw, compressors as portable } from 'hyparquet-compressors';
 
 // The decoder believes every count that it reads, so one damaged byte can have it fill a list of a billion
 // values. These checks come first, and also verify the checksums that Spark writes.
 
 export { parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 
+type Decompressor = NonNullable<Compressors['LZ4']>;
+
+/** The LZ4 decoder fails on a block of no bytes, such as the dictionary of a column of nulls. */
+const unlessEmpty =
+  (decompress: Decompressor): Decompressor =>
+  (bytes, length) =>
+    length === 0 ? new Uint8Array() : decompress(bytes, length);
+
 export const compressors: Compressors = {
   ...portable,
+  LZ4: unlessEmpty(decompressLz4),
+  LZ4_RAW: unlessEmpty(decompressLz4Raw),
   GZIP: (bytes, length) => new Uint8Array(gunzipSync(bytes, { maxOutputLength: Math.max(1, length) })),
 };
 

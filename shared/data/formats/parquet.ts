@@ -4,6 +4,7 @@ import type { ByteRange } from '../../store/object-store.js';
 import { inflationLimit, MAX_COLUMNS, TOO_MANY_COLUMNS } from '../limits.js';
 import type { OpenFile } from '../source/open-file.js';
 import { inflatesTooFar } from '../text/gunzip.js';
+import { quoted } from '../wording.js';
 import { composed } from './words.js';
 
 /** A row group is decoded in slices of about this many cells, however large its writer made it. */
@@ -34,7 +35,8 @@ export class ParquetFile {
         { geoparquet: false },
       );
       const names = parquetSchema(metadata).children.map(({ element }) => composed(element.name));
-      checkMetadata(source, metadata, names.length);
+      checkColumns(source, metadata, names);
+      checkRowGroups(source, metadata);
       return new ParquetFile(source, metadata, names);
     });
   }
@@ -117,10 +119,17 @@ function asyncBuffer(
   };
 }
 
-function checkMetadata({ file }: OpenFile, { num_rows, row_groups }: FileMetaData, columns: number): void {
-  if (columns > MAX_COLUMNS) {
-    throw new InputError(`${file.location} has ${TOO_MANY_COLUMNS}`);
-  }
+function checkColumns({ file }: OpenFile, { row_groups }: FileMetaData, names: readonly string[]): void {
+  if (names.length > MAX_COLUMNS) throw new InputError(`${file.location} has ${TOO_MANY_COLUMNS}`);
+  // The decoder finds columns by name, so it would give the first one's values for both.
+  const repeated = names.toSorted().find((name, at, sorted) => name === sorted[at + 1]);
+  if (repeated !== undefined)
+    throw new InputError(`${file.location} has two columns called ${quoted(repeated)}. Rename one`);
+  if (row_groups[0]?.columns.some(({ meta_data }) => meta_data?.codec === 'LZO'))
+    throw new InputError(`${file.location} is compressed with LZO. Save it with Snappy, gzip or ZSTD`);
+}
+
+function checkRowGroups({ file }: OpenFile, { num_rows, row_groups }: FileMetaData): void {
   const groups = row_groups.filter((group) => group.num_rows !== 0n);
   const isSound = (group: RowGroup): boolean =>
     group.num_rows > 0 &&

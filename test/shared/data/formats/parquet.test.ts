@@ -33,17 +33,49 @@ function zstdFrame(bytes) {
   return Buffer.concat([header, bytes]);
 }
 
-test.each(['UNCOMPRESSED', 'SNAPPY', 'GZIP', 'ZSTD'])(
+/** An LZ4 block of literals alone. */
+function lz4Block(bytes) {
+  const rest = bytes.length - 15;
+  const length =
+    rest < 0 ? [bytes.length << 4] : [0xf0, ...Array(Math.floor(rest / 255)).fill(255), rest % 255];
+  return Buffer.concat([Buffer.from(length), bytes]);
+}
+
+const compressors = { GZIP: gzipSync, ZSTD: zstdFrame, LZ4: lz4Block, LZ4_RAW: lz4Block, LZO: lz4Block };
+
+test.each(['UNCOMPRESSED', 'SNAPPY', 'GZIP', 'ZSTD', 'LZ4', 'LZ4_RAW'])(
   'reads %s as it reads the same table in CSV',
   async (codec) => {
-    const parquet = await ingestText(
-      parquetOf(ROWS, { codec, compressors: { GZIP: gzipSync, ZSTD: zstdFrame } }),
-    );
+    const parquet = await ingestText(parquetOf(ROWS, { codec, compressors }));
     const csv = await ingestText(CSV);
     expect(parquet.encoding).toEqual(csv.encoding);
     expect(parquet.table).toEqual(csv.table);
   },
 );
+
+test.each(['LZ4', 'LZ4_RAW'])('reads the empty pages that %s makes of a column of nulls', async (codec) => {
+  const rows = ROWS.map((row) => ({ ...row, size: null }));
+  const { table } = await ingestText(parquetOf(rows, { codec, compressors }));
+  expect(table).toEqual((await ingestText(CSV, { ignore: ['size'] })).table);
+});
+
+test('refuses LZO, and two columns of one name, with the cure', async () => {
+  await expect(ingestText(parquetOf(ROWS, { codec: 'LZO', compressors }))).rejects.toThrow(
+    'is compressed with LZO. Save it with Snappy',
+  );
+  const repeated = Buffer.from(parquetOf(ROWS).toString('latin1').replaceAll('isNew', 'count'), 'latin1');
+  await expect(ingestText(repeated)).rejects.toThrow('has two columns called "count". Rename one');
+});
+
+test('finds a fraction of --missing-values among 32-bit floats', async () => {
+  const columnData = [
+    { name: 'x', type: 'FLOAT', data: [1, -999.9, 3] },
+    { name: 'y', type: 'INT32', data: [0, 1, 0] },
+  ];
+  const bytes = Buffer.from(parquetWriteBuffer({ columnData }));
+  const { table } = await ingestText(bytes, { missingValues: ['-999.9'], scale: 'none' });
+  expect(table.x).toEqual([[1], [2], [3]]);
+});
 
 test('gives each row group to one byte range', async () => {
   const model = await ingestText(CSV);
