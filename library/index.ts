@@ -1,9 +1,10 @@
+export type { Evaluation } from '../orchestrator/scoring/evaluate-data.js';
 export type { Remarks } from '../shared/data/dataset.js';
 export { type ErrorCode, FanfitError } from '../shared/errors.js';
 export type { JobView, TuningView } from '../shared/job/view.js';
 export type { Metrics } from '../shared/model/metrics.js';
 export type { Model } from '../shared/model/model.js';
-export type { Prediction, PredictOptions } from '../shared/model/predict.js';
+export type { BadRowOptions, Prediction, PredictOptions } from '../shared/model/predict.js';
 export type { AdmmProblem, AdmmStatistics, ProximalHints } from '../shared/solvers/admm/own/admm-problem.js';
 export { foldOf } from '../shared/solvers/tuning/folds.js';
 export type { Arrays, Data, Value } from './data.js';

@@ -1,17 +1,18 @@
-import { evaluateData } from '../orchestrator/scoring/evaluate-data.js';
+import { type Evaluation, evaluateData } from '../orchestrator/scoring/evaluate-data.js';
 import { withLocalWorkers } from '../orchestrator/scoring/local-workers.js';
 import { predictStream } from '../orchestrator/scoring/predict-batch.js';
 import type { Remarks } from '../shared/data/dataset.js';
-import { encodeRows } from '../shared/data/read-rows.js';
+import { encodeGoodRows } from '../shared/data/read-rows.js';
 import { InputError } from '../shared/errors.js';
-import type { Metrics } from '../shared/model/metrics.js';
 import type { Model } from '../shared/model/model.js';
 import {
+  type BadRowOptions,
   checkPrediction,
   type Prediction,
   type PredictOptions,
   predictionsIn,
   predictRows,
+  withGaps,
 } from '../shared/model/predict.js';
 import { type Data, locate, type Value, withCopies } from './data.js';
 
@@ -32,18 +33,28 @@ const CHUNKS_AHEAD_PER_THREAD = 2;
 export function predict<Result extends Prediction = Prediction>(
   model: Model,
   rows: string | readonly Row[],
-  options?: PredictOptions & RemarkOptions,
+  options?: PredictOptions & RemarkOptions & { readonly maxBadRows?: 0 },
 ): Promise<Result[]>;
+/** With `maxBadRows`, null stands in the place of each bad row. */
+export function predict<Result extends Prediction = Prediction>(
+  model: Model,
+  rows: string | readonly Row[],
+  options: PredictOptions & RemarkOptions & BadRowOptions,
+): Promise<(Result | null)[]>;
 export async function predict(
   model: Model,
   rows: string | readonly Row[],
-  options: PredictOptions & RemarkOptions = {},
-): Promise<Prediction[]> {
+  options: PredictOptions & RemarkOptions & BadRowOptions = {},
+): Promise<(Prediction | null)[]> {
   checkPrediction(model, options);
-  if (Array.isArray(rows)) return predictRows(model, encodeRows(rows, model), options);
+  if (Array.isArray(rows)) {
+    const { x, gaps, warnings } = encodeGoodRows(rows, model, options.maxBadRows ?? 0);
+    if (warnings.length > 0) options.onRemarks?.({ notes: [], warnings });
+    return withGaps(predictRows(model, x, options), gaps);
+  }
   if (typeof rows !== 'string')
     throw new InputError('The rows must be a path or an array. Put one row in [ ]');
-  const parts: Prediction[][] = [];
+  const parts: (Prediction | null)[][] = [];
   const collect = async (lines: Uint8Array): Promise<void> => {
     parts.push(predictionsIn(Buffer.from(lines).toString(), model, options));
   };
@@ -56,10 +67,11 @@ export async function predictFile(
   model: Model,
   data: string,
   write: (lines: Uint8Array) => Promise<void>,
-  { output, threshold, onRemarks }: PredictOptions & RemarkOptions,
+  { output, threshold, maxBadRows, onRemarks }: PredictOptions & RemarkOptions & BadRowOptions,
 ): Promise<void> {
+  const request = { data, output, threshold, maxBadRows };
   const { notes, warnings } = await withLocalWorkers((job, threads) =>
-    predictStream(model, { data, output, threshold, ahead: CHUNKS_AHEAD_PER_THREAD * threads }, job, write),
+    predictStream(model, { ...request, ahead: CHUNKS_AHEAD_PER_THREAD * threads }, job, write),
   );
   onRemarks?.({ notes, warnings });
 }
@@ -68,12 +80,16 @@ export async function predictFile(
 export async function evaluate(
   model: Model,
   data: Data,
-  { threshold, onRemarks }: Pick<PredictOptions, 'threshold'> & RemarkOptions = {},
-): Promise<Metrics> {
-  checkPrediction(model, { threshold });
+  {
+    threshold,
+    maxBadRows,
+    onRemarks,
+  }: Pick<PredictOptions, 'threshold'> & RemarkOptions & BadRowOptions = {},
+): Promise<Evaluation> {
+  checkPrediction(model, { threshold, maxBadRows });
   const { metrics, ...remarks } = await withCopies(async (folder) => {
     const location = await locate(data, folder, 'data', model.encoding);
-    return withLocalWorkers((job) => evaluateData(model, { data: location, threshold }, job));
+    return withLocalWorkers((job) => evaluateData(model, { data: location, threshold, maxBadRows }, job));
   });
   onRemarks?.(remarks);
   return metrics;

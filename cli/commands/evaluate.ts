@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import type { Evaluation } from '../../orchestrator/scoring/evaluate-data.js';
 import { grouped } from '../../shared/data/wording.js';
-import type { Metrics } from '../../shared/model/metrics.js';
+import { preparationOptions } from '../../shared/job/options/data.js';
 import { METRIC_TITLES, metricKeysOf, metricText } from '../../shared/model/wording.js';
 import { DATA_HELP, MODEL_HELP, openModel, withData } from '../arguments.js';
 import { print, printJson, tellRemarks } from '../display/streams.js';
@@ -9,7 +10,7 @@ import { addFlags, type FlagsOf, jsonField, stackField, thresholdField } from '.
 import { command } from '../program.js';
 
 const MOST_PRINTED_CLASSES = 30;
-const fields = { ...thresholdField, ...jsonField, ...stackField };
+const fields = { ...thresholdField, maxBadRows: preparationOptions.maxBadRows, ...jsonField, ...stackField };
 
 export function evaluateCommand(): Command {
   const evaluate = command('evaluate', 'Measure a model on labelled rows', [
@@ -22,24 +23,25 @@ export function evaluateCommand(): Command {
 async function run(
   name: string,
   data: string,
-  { threshold, json, stack }: FlagsOf<typeof fields>,
+  { threshold, maxBadRows, json, stack }: FlagsOf<typeof fields>,
 ): Promise<void> {
   const [model, { evaluate }] = await Promise.all([
     openModel(name, stack),
     import('../../library/scoring.js'),
   ]);
   const metrics = await withData(data, (path) =>
-    evaluate(model, path, { threshold, onRemarks: tellRemarks }),
+    evaluate(model, path, { threshold, maxBadRows, onRemarks: tellRemarks }),
   );
   if (json) printJson(metrics);
   else print(describe(metrics));
 }
 
-function describe(metrics: Metrics): string {
-  const { rows, unseen, confusion } = metrics;
+function describe(metrics: Evaluation): string {
+  const { rows, skippedRows, unseen, confusion } = metrics;
   const figures = facts(
     [
       ['rows', grouped(rows)],
+      ['bad rows', skippedRows !== undefined && grouped(skippedRows)],
       ['left out', unseen !== undefined && `${grouped(unseen)}, with a label not seen in training`],
       ['positive class', confusion?.labels.length === 2 && confusion.labels[1]],
       ...metricKeysOf([metrics]).map((key): [string, string] => [

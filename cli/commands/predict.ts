@@ -3,8 +3,9 @@ import * as z from 'zod';
 import { checkOutput, streamOutput } from '../../library/files.js';
 import { counted } from '../../shared/data/wording.js';
 import { InputError } from '../../shared/errors.js';
+import { preparationOptions } from '../../shared/job/options/data.js';
 import { option, text } from '../../shared/job/options/fields.js';
-import type { PredictOptions } from '../../shared/model/predict.js';
+import type { BadRowOptions, PredictOptions } from '../../shared/model/predict.js';
 import { checkStackModel, DATA_HELP, MODEL_HELP, openModel, withData } from '../arguments.js';
 import { stackBackend } from '../backend.js';
 import { note, print, printBytes, tellRemarks } from '../display/streams.js';
@@ -19,11 +20,12 @@ const fields = {
     "print the positive class's probability, or with more than two classes, each one's",
   ),
   ...thresholdField,
+  maxBadRows: preparationOptions.maxBadRows,
   ...resultFileField,
   stack: option(text, "have this stack's workers predict, with the model of the job MODEL", 'NAME'),
   leaveInS3: option(z.boolean(), 'with --stack: print where the predictions are, and do not download them'),
 };
-type Request = PredictOptions & { readonly model: string; readonly data: string };
+type Request = PredictOptions & BadRowOptions & { readonly model: string; readonly data: string };
 type Write = (lines: Uint8Array) => Promise<void>;
 
 export function predictCommand(): Command {
@@ -36,14 +38,14 @@ export function predictCommand(): Command {
 }
 
 async function run(model: string, data: string, flags: FlagsOf<typeof fields>): Promise<void> {
-  const { scores, probabilities, threshold, out = '-', stack, leaveInS3 } = flags;
+  const { scores, probabilities, threshold, maxBadRows, out = '-', stack, leaveInS3 } = flags;
   if (scores && probabilities) throw new InputError('Give --scores or --probabilities, not both');
   if (leaveInS3 && (stack === undefined || flags.out !== undefined))
     throw new InputError('--leave-in-s3 goes with --stack, and without --out');
   if (out !== '-') checkOutput(out, [model, data]);
   const output = scores ? 'scores' : probabilities ? 'probabilities' : 'labels';
   await withData(data, (path) => {
-    const request = { model, data: path, output, threshold } as const;
+    const request = { model, data: path, output, threshold, maxBadRows } as const;
     const predict = (write: Write): Promise<void> =>
       stack === undefined
         ? predictHere(request, write)

@@ -1,6 +1,4 @@
 import type { Remarks } from '../../shared/data/dataset.js';
-import { remarksOf } from '../../shared/data/read-log.js';
-import { noRows } from '../../shared/data/read-rows.js';
 import { listed } from '../../shared/data/wording.js';
 import { InputError } from '../../shared/errors.js';
 import type { Metrics } from '../../shared/model/metrics.js';
@@ -8,16 +6,22 @@ import type { Model } from '../../shared/model/model.js';
 import { checkPrediction } from '../../shared/model/predict.js';
 import type { JobContext } from '../job-context.js';
 import { gatherMetrics, rankedScoresFor, unseenWarnings } from './gather-metrics.js';
-import { planScoring } from './scoring-plan.js';
+import { noGoodRows, planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
+
+export interface Evaluation extends Metrics {
+  /** How many bad rows were left out, if any. */
+  readonly skippedRows?: number;
+}
 
 /** Has the workers score raw labelled rows. */
 export async function evaluateData(
   model: Model,
-  { data, threshold }: { readonly data: string; readonly threshold?: number },
+  request: ScoringRequest & { readonly threshold?: number },
   job: JobContext,
-): Promise<{ metrics: Metrics } & Remarks> {
-  checkPrediction(model, { threshold });
-  const chunks = await planScoring(model, data, 'required', job);
+): Promise<{ metrics: Evaluation } & Remarks> {
+  const { data, threshold } = request;
+  checkPrediction(model, request);
+  const chunks = await planScoring(model, request, 'required', job);
   const rankedScores = rankedScoresFor(chunks.length);
   const inputs = chunks.map((input, at) => ({
     ...input,
@@ -25,13 +29,14 @@ export async function evaluateData(
     rankedScores,
     talliesKey: `${input.stagedKey}-${at}`,
   }));
-  const { notes, warnings } = remarksOf((await job.fleet.runAll('evaluateChunk', inputs)).flat());
+  const reports = (await job.fleet.runAll('evaluateChunk', inputs)).flat();
   const { test: metrics } = await gatherMetrics(
     model,
     inputs.map(({ talliesKey }) => talliesKey),
     job.store,
   );
-  if (!metrics) throw noRows(data);
+  const { skippedRows, notes, warnings } = reviewScoring(request, reports);
+  if (!metrics) throw noGoodRows(data, skippedRows, warnings);
   if (metrics.rows === 0 && model.target.kind === 'classes') {
     throw new InputError(
       [`No row of ${data} has one of the model's labels, ${listed(model.target.labels)}`, ...warnings].join(
@@ -39,5 +44,9 @@ export async function evaluateData(
       ),
     );
   }
-  return { metrics, notes, warnings: [...warnings, ...unseenWarnings(metrics)] };
+  return {
+    metrics: skippedRows > 0 ? { ...metrics, skippedRows } : metrics,
+    notes,
+    warnings: [...warnings, ...unseenWarnings(metrics)],
+  };
 }

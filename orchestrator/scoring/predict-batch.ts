@@ -1,15 +1,15 @@
 import type { Remarks } from '../../shared/data/dataset.js';
-import { remarksOf } from '../../shared/data/read-log.js';
-import { noRows } from '../../shared/data/read-rows.js';
+import { type ReadReport, reviewReports } from '../../shared/data/read-log.js';
+import { counted } from '../../shared/data/wording.js';
 import type { Model } from '../../shared/model/model.js';
 import { checkPrediction, describeOutput, type PredictOptions } from '../../shared/model/predict.js';
 import { FOLDERS, padded } from '../../shared/store/keys.js';
 import type { Predicted } from '../../shared/tasks/chunk-tasks.js';
 import type { InputOf } from '../../shared/tasks/table.js';
 import type { JobContext } from '../job-context.js';
-import { planScoring } from './scoring-plan.js';
+import { noGoodRows, planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
 
-export type PredictRequest = PredictOptions & { readonly data: string };
+export type PredictRequest = PredictOptions & ScoringRequest;
 export type PredictionSummary = { readonly rows: number } & Remarks;
 
 /** Has the workers write their predictions under one prefix, in parts whose key order is row order. */
@@ -37,13 +37,18 @@ export async function predictStream(
   const { ahead, ...wanted } = request;
   const inputs = await planPredictions(model, wanted, job);
   const runs: Promise<Predicted>[] = [];
+  const met: ReadReport[] = [];
   for (const at of inputs.keys()) {
     while (runs.length < Math.min(inputs.length, at + ahead)) {
       const run = job.fleet.run('predictChunk', inputs[runs.length], runs.length);
       run.catch(() => undefined); // a failure is thrown in its turn, below
       runs.push(run);
     }
-    for (const key of (await runs[at]).partKeys) {
+    const { partKeys, reports } = await runs[at];
+    met.push(...reports);
+    // A chunk that stopped early lacks lines, so nothing from it or after it may be written.
+    if (reports.some(({ badRows, fatal }) => badRows > 0 || fatal)) reviewReports(met, request.maxBadRows);
+    for (const key of partKeys) {
       await write(await job.store.get(key));
       await job.store.delete([key]);
     }
@@ -55,17 +60,26 @@ const prefixOf = (job: JobContext): string => `${FOLDERS.predictions}${job.id}/`
 
 async function planPredictions(
   model: Model,
-  { data, ...options }: PredictRequest,
+  { data, maxBadRows, ...options }: PredictRequest,
   job: JobContext,
 ): Promise<InputOf<'predictChunk'>[]> {
-  checkPrediction(model, options);
-  const inputs = await planScoring(model, data, 'optional', job);
+  checkPrediction(model, { ...options, maxBadRows });
+  const inputs = await planScoring(model, { data, maxBadRows }, 'optional', job);
   return inputs.map((input, at) => ({ ...input, options, keyStem: `${prefixOf(job)}part-${padded(at)}` }));
 }
 
 function summaryOf(model: Model, request: PredictRequest, chunks: readonly Predicted[]): PredictionSummary {
   const rows = chunks.reduce((sum, chunk) => sum + chunk.rows, 0);
-  if (rows === 0) throw noRows(request.data);
-  const { notes, warnings } = remarksOf(chunks.flatMap(({ reports }) => reports));
-  return { rows, notes: [...describeOutput(model, request), ...notes], warnings };
+  const reports = chunks.flatMap((chunk) => chunk.reports);
+  const { skippedRows, notes, warnings } = reviewScoring(request, reports);
+  if (rows === 0) throw noGoodRows(request.data, skippedRows, warnings);
+  const emptyRows = reports.reduce((sum, { events }) => sum + (events.emptyRow?.count ?? 0), 0);
+  const ofGaps = skippedRows > 0 ? ['The line of each bad row is empty'] : [];
+  const ofShifts =
+    emptyRows > 0 ? [`The output has no line for ${counted(emptyRows, 'row')} with no values`] : [];
+  return {
+    rows,
+    notes: [...describeOutput(model, request), ...ofGaps, ...notes],
+    warnings: [...warnings, ...ofShifts],
+  };
 }

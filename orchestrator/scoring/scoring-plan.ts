@@ -1,20 +1,40 @@
-import { type Chunk, planChunks } from '../../shared/data/read-rows.js';
+import type { Remarks } from '../../shared/data/dataset.js';
+import { type ReadReport, remarksOf, reviewReports } from '../../shared/data/read-log.js';
+import { type Chunk, noRows, planChunks } from '../../shared/data/read-rows.js';
+import { InputError } from '../../shared/errors.js';
 import type { Model } from '../../shared/model/model.js';
+import type { BadRowOptions } from '../../shared/model/predict.js';
 import type { JobContext } from '../job-context.js';
 import { stage } from './staging.js';
 
 /** Scoring costs a kernel model far more than parsing does, so even a small file is shared out. */
 const KERNEL_CHUNKS = 16;
 
+export type ScoringRequest = BadRowOptions & { readonly data: string };
+
 /** Cuts raw rows into chunks, and puts the model where the workers can read it. */
 export async function planScoring(
   model: Model,
-  data: string,
+  { data, maxBadRows }: ScoringRequest,
   labels: 'required' | 'optional',
   job: JobContext,
-): Promise<{ stagedKey: string; chunk: Chunk }[]> {
+): Promise<{ stagedKey: string; chunk: Chunk; maxBadRows?: number }[]> {
   const pieces = model.predictor.kind === 'kernel' ? KERNEL_CHUNKS : 1;
   const chunks = await planChunks(data, model, job.sources, { labels, pieces });
   const stagedKey = await stage(model, job);
-  return chunks.map((chunk) => ({ stagedKey, chunk }));
+  return chunks.map((chunk) => ({ stagedKey, chunk, maxBadRows }));
+}
+
+/** What the chunks met, given in row order. Throws if they had too many bad rows. */
+export function reviewScoring(
+  { maxBadRows }: ScoringRequest,
+  reports: readonly ReadReport[],
+): { skippedRows: number } & Remarks {
+  const { skippedRows, warnings: ofBadRows } = reviewReports(reports, maxBadRows);
+  const { notes, warnings } = remarksOf(reports);
+  return { skippedRows, notes, warnings: [...ofBadRows, ...warnings] };
+}
+
+export function noGoodRows(data: string, skippedRows: number, [ofBadRows]: readonly string[]): InputError {
+  return skippedRows > 0 ? new InputError(`${data} has only bad rows. ${ofBadRows}`) : noRows(data);
 }

@@ -8,9 +8,13 @@ import type { StepOutcome } from './step.js';
 /** The one step of a prediction job. */
 export async function predict(
   slice: Slice,
-  { model, data, output = 'labels', threshold }: PredictionSpec,
+  { model, data, output = 'labels', threshold, maxBadRows }: PredictionSpec,
 ): Promise<StepOutcome> {
   const saved = parseModel(await slice.store.get(modelKey(model)), `the model of job ${model}`);
-  const { rows, prefix, notes, warnings } = await predictBatch(saved, { data, output, threshold }, slice);
+  const { rows, prefix, notes, warnings } = await predictBatch(
+    saved,
+    { data, output, threshold, maxBadRows },
+    slice,
+  );
   return { status: 'succeeded', rows, output: prefix, notes: [...notes], warnings: [...warnings] };
 }

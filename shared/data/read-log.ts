@@ -55,7 +55,13 @@ export class ReadLog {
   readonly report: ReadReport = { offset: 0, lines: 0, badRows: 0, events: {} };
   private place: Pick<BadRow, 'location' | 'unit'> = { location: '', unit: 'row' };
 
-  constructor(private readonly allowedBadRows = 0) {}
+  private rowsHandedOver = 0;
+
+  /** `onBadRow` is told how many good rows came before each bad one. */
+  constructor(
+    readonly allowedBadRows = 0,
+    private readonly onBadRow?: (goodRows: number) => void,
+  ) {}
 
   get location(): string {
     return this.place.location;
@@ -76,9 +82,17 @@ export class ReadLog {
     this.report.lines += lines;
   }
 
-  /** Records that the row about to be passed is bad. Any error but a RowError is thrown on. */
-  reject(text: string, error: unknown): void {
+  handOver(rows: number): void {
+    this.rowsHandedOver += rows;
+  }
+
+  /**
+   * Records that the row about to be passed is bad; its batch has `rowsInBatch` good rows so far. Any error
+   * but a RowError is thrown on.
+   */
+  reject(text: string, error: unknown, rowsInBatch: number): void {
     if (!(error instanceof RowError)) throw error;
+    this.onBadRow?.(this.rowsHandedOver + rowsInBatch);
     this.report.firstBad ??= this.badRow(text, error.message);
     if (++this.report.badRows > this.allowedBadRows) throw new StopReading();
   }
@@ -97,8 +111,16 @@ export class ReadLog {
   }
 }
 
-export function describeBadRow({ location, unit, number, cause, text }: BadRow, linesBefore: number): string {
+function describeBadRow({ location, unit, number, cause, text }: BadRow, linesBefore: number): string {
   return `${location}, ${unit} ${number + linesBefore}: ${cause}. The ${unit} reads ${text}`;
+}
+
+export function tooManyBadRows(allowed: number, first: string): InputError {
+  return new InputError(`There are more bad rows than the ${grouped(allowed)} allowed. First: ${first}`);
+}
+
+export function skippedWarnings(skippedRows: number, first: string): string[] {
+  return skippedRows > 0 ? [`Skipped ${counted(skippedRows, 'bad row')}. First: ${first}`] : [];
 }
 
 /** The bad rows of several tasks, given in row order. Throws if they met more bad rows than are allowed. */
@@ -112,17 +134,14 @@ export function reviewReports(
     if (firstBad) first ||= describeBadRow(firstBad, linesBefore);
     skippedRows += badRows;
     if (skippedRows > allowed) {
-      throw new InputError(
-        allowed
-          ? `There are more bad rows than the ${grouped(allowed)} allowed. First: ${first}`
-          : `${first}. To skip bad rows, give --max-bad-rows`,
-      );
+      throw allowed
+        ? tooManyBadRows(allowed, first)
+        : new InputError(`${first}. To skip bad rows, give --max-bad-rows`);
     }
     if (fatal) throw new InputError(describeBadRow(fatal, linesBefore));
     linesBefore += lines;
   }
-  const skipped = skippedRows > 0 ? [`Skipped ${counted(skippedRows, 'bad row')}. First: ${first}`] : [];
-  return { warnings: skipped, skippedRows };
+  return { warnings: skippedWarnings(skippedRows, first), skippedRows };
 }
 
 export function remarksOf(reports: readonly ReadReport[]): Remarks {

@@ -7,7 +7,7 @@ import { type Dialect, describeDialect } from './formats/dialect.js';
 import { readPieces } from './formats/read-pieces.js';
 import { sniff } from './formats/sniff.js';
 import { nameKey } from './formats/words.js';
-import { describeBadRow, ReadLog, type ReadReport } from './read-log.js';
+import { ReadLog, type ReadReport, reviewReports } from './read-log.js';
 import { type Learnt, rulesOf } from './rules.js';
 import { OpenFile } from './source/open-file.js';
 import { type Piece, planPieces, totalBytes } from './source/pieces.js';
@@ -16,7 +16,7 @@ import { countBytes, LINE_FEED } from './text/charset.js';
 import { TextFile } from './text/text-file.js';
 import { listed } from './wording.js';
 
-export { encodeRows } from './encode/raw-rows.js';
+export { encodeGoodRows, encodeRows } from './encode/raw-rows.js';
 
 const CHUNK_BYTES = 16 * 2 ** 20;
 const MOST_CHUNKS = 10_000;
@@ -80,25 +80,23 @@ function checkSomeFeature({ columns }: TableEncoding, sample: readonly NamedRow[
 export const noRows = (location: string): InputError =>
   new InputError(`${location} is empty: it has no rows`);
 
-/** Batches in row order, none empty; the report comes with the last. `y` is −1 for a class not seen in training. */
+/**
+ * Batches in row order, none empty. `y` is −1 for a class not seen in training. If the log allows bad rows,
+ * the caller must review its report with those of the other chunks, since the allowance is for them all.
+ */
 export async function* readChunk(
   chunk: Chunk,
   model: Learnt,
   sources: Sources,
-): AsyncGenerator<{ examples: Examples; report?: ReadReport }> {
-  const log = new ReadLog();
+  log = new ReadLog(),
+): AsyncGenerator<{ examples: Examples }> {
   const reading = { dialect: chunk.dialect, rules: rulesOf(model, chunk.labelled ? 'evaluate' : 'predict') };
-  let previous: Examples | undefined;
-  for await (const examples of new Encoder(model).encodeAll(
-    readPieces(chunk.pieces, reading, sources, log),
-    log,
-  )) {
-    if (previous) yield { examples: previous };
-    previous = examples;
-  }
-  const bad = log.report.firstBad ?? log.report.fatal;
-  if (bad) throw new InputError(describeBadRow(bad, await linesBefore(chunk, log.report, sources)));
-  if (previous) yield { examples: previous, report: log.report };
+  const batches = readPieces(chunk.pieces, reading, sources, log);
+  for await (const examples of new Encoder(model).encodeAll(batches, log)) yield { examples };
+  const { report } = log;
+  if (log.allowedBadRows > 0 || !(report.firstBad ?? report.fatal)) return;
+  // Failing here calls off the other chunks.
+  reviewReports([{ ...new ReadLog().report, lines: await linesBefore(chunk, report, sources) }, report]);
 }
 
 /** Only a chunk of one piece can begin in the middle of a file. */

@@ -56,6 +56,7 @@ export const predictionSpecSchema = z.strictObject({
   data: text.meta({ description: 'the rows to score' }),
   output: z.enum(['labels', 'scores', 'probabilities']).optional().meta({ description: 'default: labels' }),
   threshold: z.number().optional(),
+  maxBadRows: dataOptions.maxBadRows,
   ...limitOptions,
 });
 

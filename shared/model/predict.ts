@@ -20,7 +20,12 @@ export interface PredictOptions {
  */
 export type Prediction = string | number | number[];
 
-const optionsSchema = predictionSpecSchema.pick({ output: true, threshold: true });
+const optionsSchema = predictionSpecSchema.pick({ output: true, threshold: true, maxBadRows: true });
+
+export interface BadRowOptions {
+  /** How many bad rows to skip and report. Default: 0, so that the first is an error. */
+  readonly maxBadRows?: number;
+}
 
 export function checkScorable(model: Model): void {
   checkIsModel(model);
@@ -32,8 +37,11 @@ export function checkScorable(model: Model): void {
 }
 
 /** Refuses what the model cannot give, before any row is read. */
-export function checkPrediction(model: Model, { output, threshold }: PredictOptions): void {
-  parseInput(optionsSchema, { output, threshold });
+export function checkPrediction(
+  model: Model,
+  { output, threshold, maxBadRows }: PredictOptions & BadRowOptions,
+): void {
+  parseInput(optionsSchema, { output, threshold, maxBadRows });
   checkScorable(model);
   const scorer = flattened(model);
   const { target } = scorer;
@@ -88,15 +96,25 @@ export function predictRows(model: Model, x: Matrix, options: PredictOptions = {
   );
 }
 
+/** Puts a null in the place of each bad row. `gaps` says how many predictions come before each. */
+export function withGaps(predictions: readonly Prediction[], gaps: readonly number[]): (Prediction | null)[] {
+  let passed = 0;
+  return Array.from({ length: predictions.length + gaps.length }, (_, row) => {
+    if (gaps[passed] !== row - passed) return predictions[row - passed];
+    passed++;
+    return null;
+  });
+}
+
 /** A label with a line break or a terminal's escape in it is written as a JSON string. */
 const labelLine = (label: string): string =>
   printable(label) === label ? label : printable(JSON.stringify(label));
 
-/** One line per row, with tabs between numbers. */
-export function predictionLines(predictions: readonly Prediction[]): string {
-  const lineOf = (prediction: Prediction): string => {
+/** One line per row, with tabs between numbers. That of a bad row is empty. */
+export function predictionLines(predictions: readonly (Prediction | null)[]): string {
+  const lineOf = (prediction: Prediction | null): string => {
     if (Array.isArray(prediction)) return prediction.join('\t');
-    return typeof prediction === 'string' ? labelLine(prediction) : String(prediction);
+    return typeof prediction === 'string' ? labelLine(prediction) : String(prediction ?? '');
   };
   return predictions.map((prediction) => `${lineOf(prediction)}\n`).join('');
 }
@@ -106,11 +124,13 @@ export function predictionsIn(
   text: string,
   { target }: Model,
   { output = 'labels' }: PredictOptions,
-): Prediction[] {
+): (Prediction | null)[] {
   const lines = text.split('\n').slice(0, -1);
   if (output === 'labels' && target.kind === 'classes') {
     const labels = new Map(target.labels.map((label) => [labelLine(label), label]));
-    return lines.map((line) => labels.get(line) ?? line);
+    return lines.map((line) => labels.get(line) ?? (line || null));
   }
-  return lines.map((line) => (outputsOf(target) === 1 ? Number(line) : line.split('\t').map(Number)));
+  const numbersIn = (line: string): Prediction =>
+    outputsOf(target) === 1 ? Number(line) : line.split('\t').map(Number);
+  return lines.map((line) => (line ? numbersIn(line) : null));
 }

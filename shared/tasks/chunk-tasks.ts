@@ -1,7 +1,7 @@
-import type { ReadReport } from '../data/read-log.js';
+import { ReadLog, type ReadReport } from '../data/read-log.js';
 import { type Chunk, readChunk } from '../data/read-rows.js';
 import type { Model } from '../model/model.js';
-import { type PredictOptions, predictionLines, predictRows } from '../model/predict.js';
+import { type PredictOptions, predictionLines, predictRows, withGaps } from '../model/predict.js';
 import { scoreRows } from '../model/predictor.js';
 import { mergeTallies, type Tally, tallyOf } from '../model/tally.js';
 import { padded } from '../store/keys.js';
@@ -16,9 +16,12 @@ const PART_CHARACTERS = 16 * 2 ** 20;
 interface ChunkInput {
   readonly stagedKey: string;
   readonly chunk: Chunk;
+  /** For all chunks together. */
+  readonly maxBadRows?: number;
 }
 
 export interface Predicted {
+  /** Without the bad ones. */
   readonly rows: number;
   /** Lines of text, in row order. */
   readonly partKeys: readonly string[];
@@ -30,7 +33,9 @@ export async function predictChunk(
   { store, sources, cache }: TaskContext,
 ): Promise<Predicted> {
   const model = (await cache.load<Model>(store, input.stagedKey)).value;
-  const predicted = { rows: 0, partKeys: [] as string[], reports: [] as ReadReport[] };
+  const gaps: number[] = [];
+  const log = new ReadLog(input.maxBadRows, (goodRows) => gaps.push(goodRows));
+  const predicted = { rows: 0, partKeys: [] as string[], reports: [log.report] };
   let text = '';
   const writePart = async (): Promise<void> => {
     const key = `${input.keyStem}-${padded(predicted.partKeys.length)}.txt`;
@@ -38,12 +43,14 @@ export async function predictChunk(
     predicted.partKeys.push(key);
     text = '';
   };
-  for await (const { examples, report } of readChunk(input.chunk, model, sources)) {
-    text += predictionLines(predictRows(model, examples.x, input.options));
+  for await (const { examples } of readChunk(input.chunk, model, sources, log)) {
+    const later = gaps.findIndex((gap) => gap > predicted.rows + examples.x.rows);
+    const own = gaps.splice(0, later < 0 ? gaps.length : later).map((gap) => gap - predicted.rows);
+    text += predictionLines(withGaps(predictRows(model, examples.x, input.options), own));
     predicted.rows += examples.x.rows;
-    if (report) predicted.reports.push(report);
     if (text.length >= PART_CHARACTERS) await writePart();
   }
+  text += predictionLines(gaps.map(() => null));
   if (text) await writePart();
   return predicted;
 }
@@ -57,9 +64,9 @@ export async function evaluateChunk(
   { store, sources, cache }: TaskContext,
 ): Promise<ReadReport[]> {
   const model = (await cache.load<Model>(store, input.stagedKey)).value;
-  const reports: ReadReport[] = [];
+  const log = new ReadLog(input.maxBadRows);
   let test: Tally | undefined;
-  for await (const { examples, report } of readChunk(input.chunk, model, sources)) {
+  for await (const { examples } of readChunk(input.chunk, model, sources, log)) {
     const tally = tallyOf(
       model,
       scoreRows(model.predictor, examples.x),
@@ -68,8 +75,7 @@ export async function evaluateChunk(
       input.threshold,
     );
     test = test ? mergeTallies(test, tally) : tally;
-    if (report) reports.push(report);
   }
   await writeMessage(store, input.talliesKey, { test });
-  return reports;
+  return [log.report];
 }

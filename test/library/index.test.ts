@@ -53,6 +53,21 @@ describe('the library', () => {
     expect([tuning.best, model.training.l2]).toEqual([1, 0.001]);
   });
 
+  it('predicts null for each bad row that is allowed, from a file and from memory', async () => {
+    const [file, model] = [join(temporaryFolder(), 'rows'), linearModel()];
+    const lines = ['1:x', '1:1', '2:2 2:3', '3:1'];
+    writeFileSync(file, lines.join('\n'));
+    const [second, fourth] = await predict(model, [lines[1], lines[3]], { output: 'scores' });
+    for (const data of [file, lines]) {
+      const warned = [];
+      const onRemarks = ({ warnings }) => warned.push(...warnings);
+      const scores = await predict(model, data, { output: 'scores', maxBadRows: 2, onRemarks });
+      expect(scores).toEqual([null, second, null, fourth]);
+      expect(warned).toEqual([expect.stringContaining('Skipped 2 bad rows')]);
+    }
+    await expect(predict(model, lines, { maxBadRows: 1 })).rejects.toThrow('the 1 allowed. First: Row 1: ');
+  });
+
   it('predicts the files of a folder in row order, a gzip among them', async () => {
     const [folder, model, x] = [temporaryFolder(), linearModel(), randomRows(300)];
     writeFileSync(join(folder, 'a'), asLibsvm(x.slice(0, 100)));

@@ -8,37 +8,56 @@ import { markShownBy, tableNumber } from '../formats/numbers.js';
 import { RowChecker } from '../formats/row-checker.js';
 import { sniffTable } from '../formats/sniff-table.js';
 import { speller } from '../formats/words.js';
-import { ReadLog, RowError } from '../read-log.js';
+import { ReadLog, RowError, skippedWarnings, tooManyBadRows } from '../read-log.js';
 import { type Learnt, rulesOf } from '../rules.js';
 import { counted, listed, quoted } from '../wording.js';
 import { Encoder } from './encoder.js';
 
-/** Rows from a request or from memory: objects by column name, lists by position, or lines of text. */
-export function encodeRows(rows: readonly unknown[], model: Learnt): Matrix {
-  const { encoding } = model;
-  if (encoding.kind === 'lines') throw new InputError("Only the model's own problem can read its rows");
-  const log = new ReadLog();
-  if (encoding.kind === 'indices') {
-    const parsed = mapRows(rows, (row) => indexedRow(row, encoding.indexBase, encoding.features));
-    return new Encoder(model).matrix(indexedBatch(parsed), log);
-  }
-  const checker = new RowChecker(rulesOf(model, 'predict'), log, { whenUnclear: encoding.decimal });
-  const namedRow = namedRowReader(encoding);
-  mapRows(rows, (row) => checker.add(namedRow(row)));
-  return new Encoder(model).matrix(checker.take(), log);
+export interface GoodRows {
+  readonly x: Matrix;
+  /** For each bad row, how many good rows came before it. */
+  readonly gaps: readonly number[];
+  readonly warnings: string[];
 }
 
-function mapRows<Value>(rows: readonly unknown[], read: (row: unknown) => Value): Value[] {
-  return Array.from(rows, (row, at) => {
+/** Rows from a request or from memory: objects by column name, lists by position, or lines of text. */
+export const encodeRows = (rows: readonly unknown[], model: Learnt): Matrix =>
+  encodeGoodRows(rows, model, 0).x;
+
+/** The same, with up to `allowed` bad rows left out. */
+export function encodeGoodRows(rows: readonly unknown[], model: Learnt, allowed: number): GoodRows {
+  const log = new ReadLog();
+  const { add, take } = collectorFor(model, log);
+  const gaps: number[] = [];
+  let first = '';
+  for (const [at, row] of rows.entries()) {
     try {
       if (typeof row !== 'string' && !isNested(row))
         throw new RowError('it is not an object, a list or a line of text');
-      return read(ArrayBuffer.isView(row) ? Array.from(row as Float64Array) : row);
+      add(ArrayBuffer.isView(row) ? Array.from(row as Float64Array) : row);
     } catch (error) {
       if (!(error instanceof RowError || error instanceof InputError)) throw error;
-      throw new InputError(`Row ${at + 1}: ${error.message}`);
+      first ||= `Row ${at + 1}: ${error.message}`;
+      if (gaps.push(at - gaps.length) > allowed)
+        throw allowed ? tooManyBadRows(allowed, first) : new InputError(first);
     }
-  });
+  }
+  return { x: new Encoder(model).matrix(take(), log), gaps, warnings: skippedWarnings(gaps.length, first) };
+}
+
+function collectorFor(model: Learnt, log: ReadLog): { add(row: unknown): void; take(): Batch } {
+  const { encoding } = model;
+  if (encoding.kind === 'lines') throw new InputError("Only the model's own problem can read its rows");
+  if (encoding.kind === 'indices') {
+    const parsed: LibsvmRow[] = [];
+    return {
+      add: (row) => parsed.push(indexedRow(row, encoding.indexBase, encoding.features)),
+      take: () => indexedBatch(parsed),
+    };
+  }
+  const checker = new RowChecker(rulesOf(model, 'predict'), log, { whenUnclear: encoding.decimal });
+  const namedRow = namedRowReader(encoding);
+  return { add: (row) => checker.add(namedRow(row)), take: () => checker.take() };
 }
 
 /** A list holds every feature in order; an object's keys are LIBSVM indices. */

@@ -40,8 +40,10 @@ export async function* readPieces(
   const arena = new Arena();
   try {
     for await (const { piece, source } of opened) {
-      for await (const batch of readPiece(source, piece, reading, log, arena))
+      for await (const batch of readPiece(source, piece, reading, log, arena)) {
+        log.handOver(batch.rows);
         if (batch.rows > 0) yield batch;
+      }
       arena.free();
     }
   } catch (error) {

@@ -48,6 +48,11 @@ export class RowChecker {
     this.hasWeights = rules.columns.some(({ role }) => role === 'weight');
   }
 
+  /** How many good rows it holds. */
+  get length(): number {
+    return this.records.length;
+  }
+
   /** For a file whose rows all have the same columns. */
   requireColumns(names: readonly string[]): void {
     const present = new Set(this.layoutOf(names).names);

@@ -14,10 +14,11 @@ import { RowChecker } from './row-checker.js';
 
 const PARQUET_BATCH_CELLS = 2 ** 16;
 
-/** Gives each record of a block to `read`, which throws a RowError if it is bad. */
-export function readRecords(
+/** Gives each record of a block to `read`, which adds it to `good` or throws a RowError. */
+function readRecords(
   block: Buffer,
   log: ReadLog,
+  good: { readonly length: number },
   read: (text: string) => void,
   delimiter?: string,
 ): void {
@@ -25,7 +26,7 @@ export function readRecords(
     try {
       if (text.trim() !== '') read(text);
     } catch (error) {
-      log.reject(text, error);
+      log.reject(text, error, good.length);
     }
     log.pass(lines);
   }
@@ -85,7 +86,7 @@ export async function* readDelimited(
   };
   for await (const block of blocks) {
     checker.requireColumns(dialect.names);
-    readRecords(block, log, read, dialect.delimiter);
+    readRecords(block, log, checker, read, dialect.delimiter);
     yield checker.take();
   }
 }
@@ -116,7 +117,7 @@ export async function* readJson(
     checker.add({ names: columns, cells: row.cells });
   };
   for await (const block of blocks) {
-    readRecords(block, log, read);
+    readRecords(block, log, checker, read);
     yield checker.take();
   }
 }
@@ -147,7 +148,11 @@ export async function* readParquet(
       try {
         checker.add(parquetRow(parquet.names, values, flattener));
       } catch (error) {
-        log.reject(values.map((value) => (isNested(value) ? '…' : cellOf(value))).join(), error);
+        log.reject(
+          values.map((value) => (isNested(value) ? '…' : cellOf(value))).join(),
+          error,
+          checker.length,
+        );
       }
       log.pass(1);
       if ((at + 1) % batchRows === 0) yield checker.take();
@@ -159,7 +164,7 @@ export async function* readParquet(
 export async function* readLines(blocks: AsyncIterable<Buffer>, log: ReadLog): AsyncGenerator<Batch> {
   for await (const block of blocks) {
     const lines: string[] = [];
-    readRecords(block, log, (text) => lines.push(text.replace(/\r$/, '')));
+    readRecords(block, log, lines, (text) => lines.push(text.replace(/\r$/, '')));
     yield { kind: 'lines', rows: lines.length, labels: [], lines };
   }
 }

@@ -61,3 +61,40 @@ describe('scoring in many chunks', () => {
     await expect(streaming).rejects.toThrow(/line 400: .*first/);
   });
 });
+
+describe('scoring with bad rows allowed', () => {
+  // At both ends, and a run that fills whole chunks.
+  const isBad = (row) => row === 0 || (row >= 200 && row < 300) || row === 499;
+  const text = asLibsvm(
+    rows.map((row, at) => (isBad(at) ? ['oops', ...row] : row)),
+    labels,
+  );
+
+  it('keeps a line for each, and counts them over all chunks', async () => {
+    const data = fileOf(text);
+    await withLocalWorkers(async (job) => {
+      let printed = '';
+      const stream = (maxBadRows) =>
+        predictStream(model, { data, maxBadRows, ahead: 1 }, job, async (lines) => {
+          printed += Buffer.from(lines);
+        });
+      const expected = labels.map((label, row) => (isBad(row) ? '\n' : `${label}\n`)).join('');
+      expect(await stream(102)).toMatchObject({
+        rows: 398,
+        warnings: [expect.stringMatching(/^Skipped 102 bad rows. First: .*line 1: /)],
+      });
+      expect(printed).toBe(expected);
+
+      printed = '';
+      await expect(stream(50)).rejects.toThrow(/more bad rows than the 50 allowed. First: .*line 1: /);
+      expect(printed).toBe(expected.slice(0, printed.length));
+
+      const { metrics } = await evaluateData(model, { data, maxBadRows: 102 }, job);
+      expect(metrics).toMatchObject({ rows: 398, skippedRows: 102, accuracy: 1 });
+      await expect(evaluateData(model, { data, maxBadRows: 101 }, job)).rejects.toThrow('the 101 allowed');
+      await expect(predictBatch(model, { data: fileOf('1 1:x\n'), maxBadRows: 1 }, job)).rejects.toThrow(
+        'has only bad rows',
+      );
+    });
+  });
+});

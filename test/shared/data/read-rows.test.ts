@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { indexedEncoding } from '../../../shared/data/encoding.js';
-import { encodeRows } from '../../../shared/data/read-rows.js';
+import { ReadLog } from '../../../shared/data/read-log.js';
+import { encodeRows, planChunks, readChunk } from '../../../shared/data/read-rows.js';
+import { FileSources } from '../../../shared/data/source/file-sources.js';
 import { dataAt, denseRows, ingestTestText, ingestText, readFor } from '../../support/ingest.js';
 
 const ROWS = '1,10,red,5,yes\n2,20,blue,7,no\n3,30,red,9,no\n';
@@ -107,6 +109,19 @@ describe('files to predict', () => {
     ['age,colour,score\n', 'optional', 'is empty'],
   ])('are refused if they read %j', async (text, labels, message) => {
     await expect(readFor(await named(), dataAt(text), { labels })).rejects.toThrow(message);
+  });
+
+  test('tell where their bad rows stood, from one file to the next', async () => {
+    const [model, sources, gaps] = [await named(), new FileSources(), []];
+    const data = dataAt({
+      a: 'age,colour,score\n1,red,2\nold,red,2\n3,red,2\n',
+      b: 'age,colour,score\n1,red,x\n2,red,2\n',
+    });
+    const [chunk] = await planChunks(data, model, sources, { labels: 'optional' });
+    const log = new ReadLog(2, (goodRows) => gaps.push(goodRows));
+    let rows = 0;
+    for await (const { examples } of readChunk(chunk, model, sources, log)) rows += examples.x.rows;
+    expect({ rows, gaps }).toEqual({ rows: 3, gaps: [1, 2] });
   });
 
   test('give a label that was not trained on as −1', async () => {
