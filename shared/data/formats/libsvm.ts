@@ -130,7 +130,7 @@ class BlockParser {
         if (this.rules.labels !== 'unread') this.labels.push(row.label);
       }
     } catch (error) {
-      log.reject(line, error);
+      log.reject(line, error, this.rows);
     }
     log.pass(1);
   }
