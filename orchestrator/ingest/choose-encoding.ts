@@ -67,7 +67,7 @@ function columnEncoding({ dialect, rules }: Reading, survey: Survey, options: In
   const hashBits = isHashing ? (options.hashBits ?? DEFAULT_HASH_BITS) : undefined;
   const features = countFeatures({ columns, hashBits });
   const nonZeros = surveyed.reduce((sum, { counts }) => sum + counts.words, scaled.nonZeros);
-  const { missingValues, exactLabels } = options;
+  const { missingValues, exactLabels, shortRows } = options;
   const decimal = options.decimal ?? (dialect.format === 'table' ? markToKeep(dialect) : undefined);
   const refusesMissing = rules.refusesMissing || undefined;
   const encoding: Encoding = {
@@ -76,7 +76,7 @@ function columnEncoding({ dialect, rules }: Reading, survey: Survey, options: In
     layout: layoutOf({ rows, features, nonZeros }),
     columns,
     named: dialect.format !== 'table' || dialect.header !== undefined,
-    ...definedOf({ scaling, hashBits, missingValues, exactLabels, decimal, refusesMissing }),
+    ...definedOf({ scaling, hashBits, missingValues, exactLabels, decimal, refusesMissing, shortRows }),
   };
   const { notes, warnings } = describeColumns(surveyed, rows, { missing, hashBits, isVector });
   return { encoding, nonZeros, notes: [...notes, ...scaled.notes], warnings };

@@ -24,6 +24,7 @@ const TABLE_OPTIONS = [
   'missingValues',
   'decimal',
   'header',
+  'shortRows',
 ] as const;
 /** Up to this share of a column's values, words are strays among its numbers. */
 const STRAY_SHARE = 0.05;

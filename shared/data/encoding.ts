@@ -33,6 +33,7 @@ const encodingSchema = z.discriminatedUnion('kind', [
     missingValues: z.array(z.string()).optional(),
     refusesMissing: z.boolean().optional(),
     exactLabels: z.boolean().optional(),
+    shortRows: z.boolean().optional(),
     decimal: z.enum(['point', 'comma']).optional(),
   }),
   /** A user's own problem reads the lines itself. */

@@ -22,6 +22,8 @@ const EVENTS = {
     `The quotes in ${counted(count, 'row')} hold what look like other rows. Check for stray quotes in ${example}`,
   misspeltKey: (count, example) => `Found ${counted(count, 'row')} ${example}. Check the spelling`,
   shortRow: (count) => `${counted(count, 'row')} had too few fields; those at the end were taken as missing`,
+  longRow: (count, example) =>
+    `${counted(count, 'row')} had more delimiters than the rows above. Check for one inside a value, as in ${example}`,
   looseLabel: (count, example) =>
     `Matched the labels of ${counted(count, 'row')} ignoring letter case and a final full stop: ${example}`,
   unseenLabel: (count, example) =>
@@ -33,7 +35,7 @@ const EVENTS = {
 } satisfies Record<string, (count: number, example: string) => string>;
 
 type Event = keyof typeof EVENTS;
-const WARNINGS: readonly Event[] = ['rowsInQuotes', 'misspeltKey', 'shortRow', 'unseenLabel'];
+const WARNINGS: readonly Event[] = ['rowsInQuotes', 'misspeltKey', 'shortRow', 'longRow', 'unseenLabel'];
 
 /** What a task met while it read. Plain data. */
 export interface ReadReport {

@@ -2,6 +2,14 @@ export const DELIMITERS = { tab: '\t', semicolon: ';', comma: ',', pipe: '|', sp
 
 export type DecimalMark = 'point' | 'comma';
 
+/** What the first file, or else the user, says of rows that leave off their last fields. */
+export interface Widths {
+  /** The fields of a row that leaves none off. */
+  readonly full: number;
+  /** The share of rows that have fewer, unless the user has settled the matter. */
+  readonly shortShare: number | 'allowed' | 'refused';
+}
+
 export interface TableDialect {
   readonly format: 'table';
   /** A space stands for any run of spaces and tabs. */
@@ -12,12 +20,15 @@ export interface TableDialect {
   readonly names: readonly string[];
   /** The first file's header, as typed. */
   readonly header?: readonly string[];
+  readonly widths?: Widths;
 }
 
 export interface JsonDialect {
   readonly format: 'json-lines' | 'tab-json';
   /** The columns of rows that are lists, when they are read for a model. */
   readonly names?: readonly string[];
+  /** A list with fewer values is a bad row, since JSON has null for a missing one. */
+  readonly leastWidth?: number;
 }
 
 /** How the files of a data set are written. It is decided once, from the first. */

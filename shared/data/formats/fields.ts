@@ -1,5 +1,6 @@
 import { MAX_COLUMNS } from '../limits.js';
 import { RowError } from '../read-log.js';
+import { counted } from '../wording.js';
 
 /**
  * A record's fields, unquoted and trimmed, up to one more than MAX_COLUMNS. Quotes open and close exactly
@@ -32,7 +33,7 @@ function splitQuoted(typed: string, delimiter: string): string[] {
     else if (bare === '') fields.push(unquoted(record.slice(open + 1, afterQuotes - 1)));
     else
       throw new RowError(
-        `field ${fields.length + 1} goes on after its closing quote. Inside quotes, write "" for "`,
+        `field ${fields.length + 1} goes on after its closing quote${adviceOnEscapes(record) || '. Inside quotes, write "" for "'}`,
       );
   }
   return fields;
@@ -55,3 +56,17 @@ const unquoted = (text: string): string =>
 /** How many fields there are up to the last that is not empty. */
 export const usedWidth = (fields: readonly string[]): number =>
   fields.findLastIndex((field) => field !== '') + 1;
+
+export const wrongWidth = (width: number, names: readonly string[], advice = ''): RowError =>
+  new RowError(
+    `it has ${counted(width, 'field')}, but the table has ${counted(names.length, 'column')}${advice}`,
+  );
+
+/** Such escapes are not read, since "C:\", is as likely to be a whole field. */
+export function adviceOnEscapes(record: string): string {
+  if (!record.includes('\\"')) return '';
+  return (
+    '. Its quotes are escaped with a backslash, where CSV doubles them. ' +
+    `Replace each \\" with "", or have Spark write with option("escape", '"')`
+  );
+}

@@ -1,4 +1,4 @@
-import type { TableDialect } from './dialect.js';
+import { DELIMITERS, type TableDialect } from './dialect.js';
 import { usedWidth } from './fields.js';
 import { couldBeNumber } from './numbers.js';
 import { readsAsNames } from './reads-as-names.js';
@@ -108,12 +108,13 @@ export function countTitles(rows: readonly TopRow[], delimiter: string, width: n
 export interface Preamble {
   readonly bytes: number;
   readonly titles: readonly string[];
+  readonly hasHeader: boolean;
   readonly names: readonly string[];
 }
 
 /**
  * Each file of a set may have titles, and may repeat the first one's header, in any order, or leave it off.
- * Undefined for a file that the delimiter does not cut at all.
+ * Undefined for a file with another delimiter, or none.
  */
 export function preambleOf(head: Buffer, { delimiter, header, names }: TableDialect): Preamble | undefined {
   const rows = topRows(head, delimiter, MOST_TITLES + 1);
@@ -122,6 +123,7 @@ export function preambleOf(head: Buffer, { delimiter, header, names }: TableDial
     fields.length === 1 && !text.includes(delimiter) && !couldBeNumber(text);
   if (names.length > 1 && body.length > 0 && body.every(isUncut)) return undefined;
   const own = header && knownHeader(rows, delimiter, header);
+  if (header && !own && names.length > 1 && hasHeaderBetweenOthers(head, delimiter, header)) return undefined;
   const above = own ? own.at : countTitles(rows, delimiter, names.length);
   const isAsFirst = !own || own.header.join() === header.join();
   // A model that knows its columns by position has no use for a header, so it is reported as a title is.
@@ -133,8 +135,16 @@ export function preambleOf(head: Buffer, { delimiter, header, names }: TableDial
   return {
     bytes: (own ? rows[own.at] : titles.at(-1))?.end ?? 0,
     titles: titles.map(({ text }) => text),
+    hasHeader: own !== undefined,
     names: isAsFirst
       ? names
       : namesOf(own.header.slice(0, Math.max(names.length, usedWidth(own.header))).map(speller(names))),
   };
+}
+
+function hasHeaderBetweenOthers(head: Buffer, delimiter: string, header: readonly string[]): boolean {
+  const others = Object.values(DELIMITERS).filter((other) => other !== delimiter && other !== ' ');
+  return others.some(
+    (other) => (knownHeader(topRows(head, other, 1), other, header)?.header.length ?? 0) > 1,
+  );
 }

@@ -12,11 +12,14 @@ import { recordStart } from '../text/record-start.js';
 import { TextFile } from '../text/text-file.js';
 import { quoted } from '../wording.js';
 import type { Batch } from './batch.js';
+import { readDelimited } from './delimited.js';
 import { type Dialect, describeDialect } from './dialect.js';
+import { adviceOnEscapes } from './fields.js';
 import { preambleOf } from './header.js';
 import { readLibsvm } from './libsvm.js';
 import { isParquet, ParquetFile } from './parquet.js';
-import { readDelimited, readJson, readLines, readParquet } from './tables.js';
+import { readJson, readLines, readParquet } from './tables.js';
+import { checkWidth } from './widths.js';
 
 const FILES_AT_ONCE = 16;
 
@@ -47,8 +50,12 @@ export async function* readPieces(
       arena.free();
     }
   } catch (error) {
-    if (error instanceof EndlessRecord) log.giveUp(error.text, error.message);
-    else if (!(error instanceof StopReading)) throw error;
+    if (error instanceof EndlessRecord) {
+      log.giveUp(
+        error.text,
+        error.message + (reading.dialect.format === 'table' ? adviceOnEscapes(error.text) : ''),
+      );
+    } else if (!(error instanceof StopReading)) throw error;
   } finally {
     arena.free();
   }
@@ -78,9 +85,11 @@ async function* readPiece(
   }
   const blocks = blocksOf(text.read(start, end), delimiter);
   if (dialect.format === 'table') {
-    const preamble = preambleOf(await text.head(), dialect);
+    const head = await text.head();
+    const preamble = preambleOf(head, dialect);
     if (!preamble) throw unlikeFirstFile(piece, dialect);
-    const { bytes, titles, names } = preamble;
+    const { bytes, titles, hasHeader, names } = preamble;
+    if (!hasHeader) checkWidth(head.subarray(bytes), dialect, piece.file.location);
     if (piece.start === 0) for (const title of titles) log.note('title', () => quoted(title));
     yield* readDelimited(skipping(blocks, bytes - start, log), { ...dialect, names }, rules, log);
   } else if (dialect.format === 'lines') yield* readLines(blocks, log);

@@ -10,11 +10,13 @@ import { usedWidth } from './fields.js';
 import { countTitles, guessHeader, type Header, knownHeader, namesOf } from './header.js';
 import { couldBeNumber } from './numbers.js';
 import { MOST_TOP_ROWS, type TopRow, topRows, usualWidth } from './top-rows.js';
+import { widthsOf } from './widths.js';
 import { categoryOf } from './words.js';
 
 const SCORED_ROWS = 50;
 
-export interface TableHints extends Pick<Preparation, 'delimiter' | 'decimal' | 'header' | 'label'> {
+export interface TableHints
+  extends Pick<Preparation, 'delimiter' | 'decimal' | 'header' | 'label' | 'shortRows'> {
   /** When the table is read for a model. */
   readonly encoding?: TableEncoding;
   readonly labelled?: boolean;
@@ -34,7 +36,9 @@ export function sniffTable(head: Buffer, location: string, hints: TableHints): S
   const titles = header ? at + 1 : countTitles(rows, delimiter, usualWidth(rows));
   const data = rows.slice(titles);
   const sample = data.map(({ fields }) => fields);
-  const width = header?.length ?? usualWidth(data);
+  const shortRows = hints.shortRows ?? hints.encoding?.shortRows;
+  const width =
+    header?.length ?? (shortRows ? Math.max(0, ...sample.map(({ length }) => length)) : usualWidth(data));
   // A delimiter that ends every line makes no column, unless rows past the sample may have values there.
   const used = Math.min(width, Math.max(usedWidth(header ?? []), ...sample.map(usedWidth)));
   const isWhole = rows.length < MOST_TOP_ROWS && head.length < HEAD_BYTES;
@@ -43,7 +47,8 @@ export function sniffTable(head: Buffer, location: string, hints: TableHints): S
       ? alignColumns({ location, width, used, sample }, hints.encoding, hints.labelled ?? false)
       : namesOf(header?.slice(0, used) ?? Array(isWhole ? used : width).fill(''));
   const decimal = hints.decimal ?? guessDecimalMark(sample, delimiter, location, hints.encoding?.decimal);
-  return { dialect: { format: 'table', delimiter, decimal, names, header }, sample };
+  const widths = widthsOf(sample, Math.min(used, names.length), shortRows);
+  return { dialect: { format: 'table', delimiter, decimal, names, header, widths }, sample };
 }
 
 /** The one that cuts the rows most evenly and leaves most numbers whole. Ties go to the rarer character. */

@@ -7,7 +7,7 @@ import { recordsOf } from '../text/records.js';
 import { TextFile } from '../text/text-file.js';
 import { alignColumns } from './align-columns.js';
 import type { NamedRow } from './batch.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect, JsonDialect } from './dialect.js';
 import { Flattener, isJsonList, isTabJson, parseJsonLine, parseTabJson } from './json-rows.js';
 import { couldBeNumber } from './numbers.js';
 import { isParquet, ParquetFile } from './parquet.js';
@@ -77,22 +77,24 @@ async function sniffText(source: OpenFile, hints: Hints): Promise<Sniffed | unde
   }
   const [parse, flattener] = [format === 'tab-json' ? parseTabJson : parseJsonLine, new Flattener()];
   const sample = goodRows(lines, (line) => parse(line, flattener));
-  const names = lines.every(isJsonList) ? namesOfLists(sample, location, hints) : undefined;
-  return names
-    ? { dialect: { format, names }, sample: sample.map(({ cells }) => ({ names, cells })) }
+  return lines.every(isJsonList)
+    ? sniffLists({ format }, sample, location, hints)
     : { dialect: { format }, sample };
 }
 
-/** For a model, lists are a table with no header: they may lack the label, which moves what follows it. */
-function namesOfLists(
+/** Lists are a table with no header. For a model they may lack the label, which moves what follows it. */
+function sniffLists(
+  json: JsonDialect,
   rows: readonly NamedRow[],
   location: string,
-  { encoding, labelled = false }: Hints,
-): string[] | undefined {
-  if (!encoding || rows.length === 0) return undefined;
+  { encoding, labelled = false, shortRows = encoding?.shortRows }: Hints,
+): Sniffed {
   const sample = rows.map(({ cells }) => cells.map((cell) => String(cell ?? '')));
   const width = usualWidth(sample.map((fields) => ({ fields })));
-  return alignColumns({ location, width, used: width, sample }, encoding, labelled);
+  const dialect = { ...json, leastWidth: shortRows ? 0 : width };
+  if (!encoding || rows.length === 0) return { dialect, sample: rows };
+  const names = alignColumns({ location, width, used: width, sample }, encoding, labelled);
+  return { dialect: { ...dialect, names }, sample: rows.map(({ cells }) => ({ names, cells })) };
 }
 
 function goodRows<Item>(items: readonly Item[], parse: (item: Item) => NamedRow): NamedRow[] {

@@ -36,6 +36,7 @@ export const preparationOptions = {
     'NAME',
   ),
   decimal: option(z.enum(['point', 'comma']), "a table's decimal mark; default: inferred", 'MARK'),
+  shortRows: option(z.boolean(), "whether a table's rows may leave off their last fields; default: inferred"),
   maxBadRows: option(
     wholeNumber(0, Number.MAX_SAFE_INTEGER),
     'skip and report up to this many bad rows; default: 0',

@@ -83,6 +83,8 @@ describe('a table as people save it', () => {
     ['under comments', `# size, city, price, and more\n# second\n${CSV}`],
     ['with a commented header', `# ${CSV}`],
     ['with empty rows', CSV.replace('no\n', 'no\n\n,,,\n \n')],
+    ['with a comment that holds a delimiter', CSV.replace('no\n', 'no\n# checked, twice\n')],
+    ['with Ctrl-Z at the end', `${CSV}\x1a`],
     ['with ? for missing', table(withCells((cell) => cell || '?'))],
     ['with NA for missing', table(withCells((cell) => cell || 'NA'))],
     [
@@ -166,6 +168,7 @@ describe('a table as people save it', () => {
 
   test.each([
     ['another delimiter', 'sold;a\nyes;1\nno;2\n'],
+    ['another delimiter and decimal commas', 'sold;a\nyes;1,5\nno;2,5\n'],
     ['prose', 'These are the sales.\n'],
   ])('refuses a later file of %s, whose lines would pass for labels', async (_, other) => {
     await expect(read({ a: 'sold,a\nyes,1\nno,2\n', b: other })).rejects.toThrow(
@@ -181,10 +184,31 @@ describe('a table as people save it', () => {
     expect((await read(text)).said).toContain(remark);
   });
 
-  test('names the fault of quotes that are escaped with a backslash in every row', async () => {
-    await expect(read('a,sold\n"x \\"y\\"",no\n"z \\"y\\"",yes\n')).rejects.toThrow(
-      'line 2: field 1 goes on after its closing quote',
-    );
+  test.each(['"x \\"y\\"",no\n"z \\"y\\"",yes\n', 'x,no\n"5\\", wide",yes\n', 'x,no\ny,yes\n"5\\"",yes\n'])(
+    'names the cause and the cure of quotes that are escaped with a backslash: %j',
+    async (rows) => {
+      await expect(read(`a,sold\n${rows}`)).rejects.toThrow(
+        /line \d: .*with a backslash.*Replace each \\" with ""/,
+      );
+    },
+  );
+
+  test('reads a backslash at the end of a quoted field as a character', async () => {
+    expect((await read('a,sold\n"C:\\",no\n"D:\\",yes\n')).encoding.columns[0].categories).toEqual([
+      'C:\\',
+      'D:\\',
+    ]);
+  });
+
+  test.each([
+    ['rows that a stray quote joins', '1,"Oslo,2,no\n1,Rome,2,no\n1,"Bern,2,no\n', 'A stray quote'],
+    ['a header in another order', 'price,city,size,sold\n800,Oslo,2,no\n', 'the header in another order'],
+  ])('does not skip %s as one bad row', async (_, more, cause) => {
+    await expect(read(CSV + more, { maxBadRows: 9 })).rejects.toThrow(new RegExp(`line 6: .*${cause}`));
+  });
+
+  test('warns of a delimiter too many that an empty last column hides', async () => {
+    expect((await read('sold,a,b\nno,800,\nyes,1,200,\n')).said).toContain('1 row had more delimiters');
   });
 
   test('lets --header and --delimiter overrule what it infers', async () => {

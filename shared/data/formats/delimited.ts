@@ -1,0 +1,143 @@
+import { MAX_COLUMNS, TOO_MANY_COLUMNS } from '../limits.js';
+import { type ReadLog, RowError, StopReading } from '../read-log.js';
+import type { Rules } from '../rules.js';
+import { quoted } from '../wording.js';
+import type { Batch, NamedRow } from './batch.js';
+import type { TableDialect } from './dialect.js';
+import { adviceOnEscapes, splitFields, usedWidth, wrongWidth } from './fields.js';
+import { couldBeNumber } from './numbers.js';
+import { readRecords } from './read-records.js';
+import { RowChecker } from './row-checker.js';
+
+/** Of the lines in a record, at least this share must have a row's fields for it to pass for several rows. */
+const FULL_SHARE = 0.75;
+
+export async function* readDelimited(
+  blocks: AsyncIterable<Buffer>,
+  dialect: TableDialect,
+  rules: Rules,
+  log: ReadLog,
+): AsyncGenerator<Batch> {
+  const checker = new RowChecker(rules, log, {
+    decimal: dialect.decimal,
+    whenUnclear: dialect.delimiter === ';' ? 'refuse' : undefined,
+  });
+  const reader = new DelimitedReader(dialect, checker, log, rules.otherColumns === 'open');
+  for await (const block of blocks) {
+    checker.requireColumns(dialect.names);
+    readRecords(block, log, checker, (text) => reader.read(text), dialect.delimiter);
+    yield checker.take();
+  }
+}
+
+/** Tells a table's rows from the other lines among them, and hands them to the checker. */
+class DelimitedReader {
+  /** Files that were joined end to end keep their headers. Empty if a row of data could equal it. */
+  private readonly headerFields: ReadonlySet<string>;
+  private lastWidth = Infinity;
+
+  constructor(
+    private readonly dialect: TableDialect,
+    private readonly checker: RowChecker,
+    private readonly log: ReadLog,
+    private readonly infersHeader: boolean,
+  ) {
+    this.headerFields = new Set(dialect.header?.some(couldBeNumber) ? [] : dialect.header);
+  }
+
+  read(record: string): void {
+    try {
+      const cells = splitFields(record, this.dialect.delimiter);
+      if (this.isRow(record, cells)) this.add(record, cells);
+    } catch (error) {
+      if (!(error instanceof RowError)) throw error;
+      // Skipping it would drop those rows uncounted.
+      if (this.holdsRows(record))
+        this.stop(record, `${error.message}. A stray quote seems to join it to the rows below`);
+      throw error;
+    }
+  }
+
+  /** Comments, empty rows and repeats of the header are not, and are noted. */
+  private isRow(record: string, cells: readonly string[]): boolean {
+    if (this.isComment(record, cells) || this.isHeaderAgain(record, cells)) {
+      this.log.note('title', () => quoted(record.trim()));
+      return false;
+    }
+    // pandas writes a missing value in a table of one column as "".
+    if (usedWidth(cells) > 0 || (this.dialect.names.length === 1 && cells.length === 1)) return true;
+    this.log.note('emptyRow');
+    return false;
+  }
+
+  private isComment(record: string, cells: readonly string[]): boolean {
+    const { delimiter, names } = this.dialect;
+    if (record[0] !== '#') return false;
+    if (delimiter === ' ' && cells[0] === '#') return true;
+    return cells.length !== names.length && (cells.length === 1 || record[1] === ' ');
+  }
+
+  private isHeaderAgain(record: string, cells: readonly string[]): boolean {
+    const { headerFields } = this;
+    if (cells.length < headerFields.size || !headerFields.has(cells[0])) return false;
+    const isInOrder = (names: readonly string[] = []): boolean =>
+      names.every((name, at) => cells[at] === name);
+    const { header, names } = this.dialect;
+    // A later file may have its own order.
+    const isReordered = names.some((name, at) => headerFields.has(name) && name !== header?.[at]);
+    if (isInOrder(isReordered ? names : header)) return true;
+    if (![...headerFields].every((field) => cells.includes(field))) return false;
+    return this.stop(
+      record,
+      'it is the header in another order. Keep the rows from here on in a file of their own',
+    );
+  }
+
+  private add(record: string, cells: readonly string[]): void {
+    const { log, dialect } = this;
+    const { names } = dialect;
+    this.checkWidth(record, cells);
+    if (log.isAtTop && this.infersHeader) addFirstLine(this.checker, { names, cells });
+    else this.checker.add({ names, cells });
+    if (this.holdsRows(record)) log.note('rowsInQuotes', () => quoted(record));
+    if (cells.length < names.length) log.note('shortRow');
+    // Where the last column is often empty, one delimiter too many moves values without overflowing the row.
+    if (cells.length > names.length && this.lastWidth === names.length)
+      log.note('longRow', () => quoted(record.trim()));
+    else this.lastWidth = cells.length;
+  }
+
+  private checkWidth(record: string, cells: readonly string[]): void {
+    const { delimiter, names, widths } = this.dialect;
+    if (cells.length > MAX_COLUMNS) throw new RowError(`it has ${TOO_MANY_COLUMNS}`);
+    const width = usedWidth(cells);
+    if (width > names.length) throw wrongWidth(width, names, adviceOnEscapes(record));
+    if (widths?.shortShare === 'refused' && cells.length < widths.full) throw wrongWidth(cells.length, names);
+    // Between spaces an empty field cannot be seen, so there is no telling which one a short row lacks.
+    if (delimiter === ' ' && width < names.length && widths?.shortShare !== 'allowed')
+      throw wrongWidth(width, names, '. If only the last are left off, train with --short-rows');
+  }
+
+  /** Two stray quotes make one record of all the rows between them. */
+  private holdsRows(record: string): boolean {
+    const { delimiter, names } = this.dialect;
+    if (names.length === 1 || !record.includes('\n')) return false;
+    const lines = record.split('\n').filter((line) => line.trim() !== '');
+    const full = lines.filter((line) => line.split(delimiter).length === names.length);
+    return full.length > 1 && full.length >= FULL_SHARE * lines.length;
+  }
+
+  private stop(record: string, cause: string): never {
+    this.log.giveUp(record, cause);
+    throw new StopReading();
+  }
+}
+
+function addFirstLine(checker: RowChecker, row: NamedRow): void {
+  try {
+    checker.add(row);
+  } catch (error) {
+    if (error instanceof RowError) error.message += '. If the line names the columns, give --header';
+    throw error;
+  }
+}
