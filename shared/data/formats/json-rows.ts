@@ -57,18 +57,29 @@ export class Flattener {
   }
 }
 
-/** Python writes NaN and Infinity, which JSON lacks. They become text, as they would be in a table. */
-function quoteNonFinite(text: string): string {
-  let inString = false;
-  return text.replace(/\\.|"|NaN|-?Infinity/g, (token) => {
-    if (token === '"') inString = !inString;
-    return inString || token === '"' || token[0] === '\\' ? token : `"${token}"`;
-  });
+/** Replaces the matches of `token` that stand outside JSON's strings. */
+function outsideStrings(token: RegExp, replace: (match: string) => string): (text: string) => string {
+  const pattern = new RegExp(String.raw`\\.|"|${token.source}`, 'g');
+  return (text) => {
+    let inString = false;
+    return text.replace(pattern, (match) => {
+      if (match === '"') inString = !inString;
+      return inString || match === '"' || match[0] === '\\' ? match : replace(match);
+    });
+  };
 }
+
+/**
+ * Python writes NaN and Infinity, which JSON lacks, and ids too long for a double to tell apart. They
+ * become text, as they would be in a table.
+ */
+const UNREADABLE_NUMBER = /NaN|-?Infinity|(?<=[:,[] ?)-?[1-9]\d{15,38}(?![\d.eE])/;
+const quoteUnreadable = outsideStrings(UNREADABLE_NUMBER, (number) => `"${number}"`);
+const withCommas = outsideStrings(/[\t;|]/, () => ',');
 
 function parseJson(text: string): unknown {
   try {
-    return JSON.parse(/NaN|Infinity/.test(text) ? quoteNonFinite(text) : text);
+    return JSON.parse(UNREADABLE_NUMBER.test(text) ? quoteUnreadable(text) : text);
   } catch {
     throw new RowError('it is not valid JSON');
   }
@@ -82,13 +93,41 @@ export function parseJsonLine(line: string, flattener: Flattener): NamedRow {
 
 export const isJsonList = (line: string): boolean => /^\s*\[/.test(line);
 
-export const isTabJson = (line: string): boolean => /^[^\t{]*\t"?\{/.test(line);
+/** The index and its delimiter. Saved again by a spreadsheet, the tabs may be commas, semicolons or pipes. */
+const INDEX = /^(?:[^\t{]*(\t)|[^\t,;|{]*([,;|])) *(?="?\{)/;
+
+function withoutPadding(line: string): string {
+  let end = line.length;
+  while (end > 0 && ' \t\r\n,;|'.includes(line[end - 1])) end--;
+  return line.slice(0, end);
+}
+
+/** Between tabs its look is enough, so that faulty JSON is reported as such. */
+export function isTabJson(line: string): boolean {
+  const match = INDEX.exec(line);
+  if (!match || !/\}"?$/.test(withoutPadding(line))) return false;
+  if (match[1]) return true;
+  try {
+    return parseTabJson(line, new Flattener()).names.length > 0;
+  } catch (error) {
+    if (error instanceof RowError) return false;
+    throw error;
+  }
+}
+
+function valuesAfterIndex(line: string): unknown[] {
+  const match = INDEX.exec(line);
+  if (!match) return [];
+  const [delimiter, rest] = [match[1] ?? match[2], withoutPadding(line.slice(match[0].length))];
+  if (rest[0] === '"' || rest.includes('\t"{')) return splitFields(rest, delimiter).map(parseJson);
+  return delimiter === '\t'
+    ? rest.split('\t').map(parseJson)
+    : (parseJson(`[${withCommas(rest)}]`) as unknown[]);
+}
 
 /** `index TAB {features} TAB {outputs}`. The outputs may be left off, and pandas quotes both objects. */
 export function parseTabJson(line: string, flattener: Flattener): NamedRow {
-  const text = line.trimEnd();
-  const [, ...parts] = text.includes('\t"{') ? splitFields(text, '\t') : text.split('\t');
-  const objects = parts.map(parseJson);
+  const objects = valuesAfterIndex(line);
   if (objects.length < 1 || objects.length > 2 || !objects.every(isNested)) {
     throw new RowError('it is not an index, features as JSON and outputs as JSON, with tabs between');
   }
