@@ -45,7 +45,10 @@ export function chooseTarget(
   }
   checkClasses(classes, isOverflowing, isNumeric, column);
   const labels = classes.map(spellingOf);
-  const merged = classes.find(({ key, spellings }) => typeof key === 'string' && spellings.length > 1);
+  // 1 and 1.0 are plainly one class, but two ids may differ in more digits than a double has.
+  const isLoose = (key: number | string): boolean =>
+    typeof key === 'string' || Math.abs(key) > Number.MAX_SAFE_INTEGER;
+  const merged = classes.find(({ key, spellings }) => isLoose(key) && spellings.length > 1);
   const mergedNote =
     merged &&
     `Took ${listed(merged.spellings.map(([label]) => label))} as one class. Give --exact-labels to keep such spellings apart`;

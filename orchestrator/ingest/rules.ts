@@ -88,7 +88,8 @@ export function stricterRules(
     if (settled.has(name) || (words > 0 ? numbers === 0 : !rules.refusesMissing)) continue;
     const isNumeric = areStrays(counts, numbers);
     columns.push({ name, role: isNumeric ? 'numeric' : 'categorical' });
-    if (isNumeric || numbers < words) continue;
+    // Many different words with a few numbers among them are codes or names.
+    if (isNumeric || (numbers < words && categories.length > FEW_WORDS)) continue;
     warnings.push(
       `Took ${quoted(name)} as categorical: it has ${counted(numbers, 'number')}, but also ${counted(words, 'word')}, ` +
         `such as ${listed(categories.slice(0, FEW_WORDS))}. Give --numeric or --categorical to settle it`,
