@@ -2,10 +2,11 @@ import type { Remarks } from '../../shared/data/dataset.js';
 import type { Role } from '../../shared/data/encoding.js';
 import type { NamedRow } from '../../shared/data/formats/batch.js';
 import { OUTPUT_PREFIX } from '../../shared/data/formats/dialect.js';
+import { findColumns } from '../../shared/data/formats/find-columns.js';
 import type { Sniffed } from '../../shared/data/formats/sniff.js';
-import { composed, folded, missingWords, speller } from '../../shared/data/formats/words.js';
+import { folded, missingWords } from '../../shared/data/formats/words.js';
 import type { Rules } from '../../shared/data/rules.js';
-import { listed, quoted } from '../../shared/data/wording.js';
+import { quoted } from '../../shared/data/wording.js';
 import { InputError } from '../../shared/errors.js';
 import type { Preparation } from '../../shared/job/options/data.js';
 
@@ -78,24 +79,6 @@ export function withOutputs(
     ...columns,
     ...outputs.map((name) => ({ name, role: label ? ('ignored' as const) : ('label' as const) })),
   ];
-}
-
-/** A name comes before a position, so that a column called 2020 can be named. */
-function findColumns(given: string, names: readonly string[], flag: string): string[] {
-  const wanted = composed(given.trim());
-  const spell = speller(names);
-  const spellings = flag === '--label' ? [OUTPUT_PREFIX + wanted, wanted] : [wanted, OUTPUT_PREFIX + wanted];
-  const named = spellings.map(spell).find((name) => names.includes(name));
-  if (named !== undefined) return [named];
-  const [, first, last = first] =
-    /^(\d+)(?:-(\d+))?$/.exec(wanted)?.map((digits) => digits && Number(digits)) ?? [];
-  if (first && last && first <= last && last <= names.length) return names.slice(first - 1, last);
-  const nested = names.filter((name) => name.startsWith(`${wanted}.`));
-  if (nested.length > 0) return nested;
-  if (wanted.includes(',')) return wanted.split(',').flatMap((one) => findColumns(one, names, flag));
-  throw new InputError(
-    `${flag} ${quoted(given)} is no column. Give a position from 1 to ${names.length}, or one of ${listed(names)}`,
-  );
 }
 
 function guessLabel(

@@ -1,10 +1,13 @@
 import type { Target } from './dataset.js';
 import type { Encoding, Role } from './encoding.js';
+import { couldBeList } from './formats/numbers.js';
 
 /** What a row must be like to count. The survey and the encoding of a data set read by the same rules. */
 export interface Rules {
   /** `exact`: any text, even one that would mean "missing". `unread`: labels need not be there. */
   readonly labels: 'any' | 'exact' | 'numbers' | 'binary' | 'unread';
+  /** A model's classes such as 1,2, which must not be read as numbers. */
+  readonly listLabels?: readonly string[];
   /** The lowest index that a LIBSVM row may have. */
   readonly minIndex: number;
   readonly columns: readonly { readonly name: string; readonly role: Role }[];
@@ -29,6 +32,7 @@ export function rulesOf({ encoding, target }: Learnt, use: 'train' | 'evaluate' 
   }));
   return {
     labels: use === 'predict' ? 'unread' : labelRuleOf({ encoding, target }),
+    listLabels: target.kind === 'classes' ? target.labels.filter(couldBeList) : [],
     minIndex: encoding.kind === 'indices' ? encoding.indexBase : 0,
     columns,
     otherColumns: 'unseen',

@@ -1,17 +1,10 @@
 import { MAX_VALUE } from '../limits.js';
 import type { Cell } from './batch.js';
-import type { DecimalMark } from './dialect.js';
-import { markShownBy, shortNumber, tableNumber } from './numbers.js';
+import type { Notation } from './dialect.js';
+import { couldBeList, markShownBy, shortNumber, tableNumber } from './numbers.js';
 import { categoryOf, detached, missingWords } from './words.js';
 
 const MOST_REMEMBERED = 2 ** 14;
-
-export interface Notation {
-  /** Absent if each number may show its own mark. */
-  readonly decimal?: DecimalMark;
-  /** How the likes of 1.250 are read then. By default, 1.250 is a fraction and 1,250 is no number. */
-  readonly whenUnclear?: DecimalMark | 'refuse';
-}
 
 /** Parquet's 32-bit floats and its decimals come only near a fraction such as -999.9. */
 const roughly = (number: number): number => (Number.isInteger(number) ? number : Math.fround(number));
@@ -55,7 +48,8 @@ export class CellReader {
   }
 
   private numberOf(text: string): number {
-    const { decimal, whenUnclear } = this.notation;
+    const { decimal, whenUnclear, mayHaveLists } = this.notation;
+    if (mayHaveLists && couldBeList(text)) return Number.NaN;
     if (decimal || !whenUnclear || markShownBy(text) !== 'either') return tableNumber(text, decimal);
     return whenUnclear === 'refuse' ? Number.NaN : tableNumber(text, whenUnclear);
   }

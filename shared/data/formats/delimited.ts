@@ -18,10 +18,7 @@ export async function* readDelimited(
   rules: Rules,
   log: ReadLog,
 ): AsyncGenerator<Batch> {
-  const checker = new RowChecker(rules, log, {
-    decimal: dialect.decimal,
-    whenUnclear: dialect.delimiter === ';' ? 'refuse' : undefined,
-  });
+  const checker = new RowChecker(rules, log, dialect);
   const reader = new DelimitedReader(dialect, checker, log, rules.otherColumns === 'open');
   for await (const block of blocks) {
     checker.requireColumns(dialect.names);

@@ -2,6 +2,16 @@ export const DELIMITERS = { tab: '\t', semicolon: ';', comma: ',', pipe: '|', sp
 
 export type DecimalMark = 'point' | 'comma';
 
+/** How numbers are written as text. */
+export interface Notation {
+  /** Absent if each number may show its own mark. */
+  readonly decimal?: DecimalMark;
+  /** How the likes of 1.250 are read then. By default, 1.250 is a fraction and 1,250 is no number. */
+  readonly whenUnclear?: DecimalMark | 'refuse';
+  /** Whether 1,2 is no number then, since nothing shows that it is not a list. */
+  readonly mayHaveLists?: boolean;
+}
+
 /** What the first file, or else the user, says of rows that leave off their last fields. */
 export interface Widths {
   /** The fields of a row that leaves none off. */
@@ -10,12 +20,10 @@ export interface Widths {
   readonly shortShare: number | 'allowed' | 'refused';
 }
 
-export interface TableDialect {
+export interface TableDialect extends Notation {
   readonly format: 'table';
   /** A space stands for any run of spaces and tabs. */
   readonly delimiter: string;
-  /** Absent if no number near the top shows it. */
-  readonly decimal?: DecimalMark;
   /** The columns of a file that has no header of its own. */
   readonly names: readonly string[];
   /** The first file's header, as typed. */
@@ -23,7 +31,7 @@ export interface TableDialect {
   readonly widths?: Widths;
 }
 
-export interface JsonDialect {
+export interface JsonDialect extends Notation {
   readonly format: 'json-lines' | 'tab-json';
   /** The columns of rows that are lists, when they are read for a model. */
   readonly names?: readonly string[];
@@ -37,7 +45,7 @@ export type Dialect =
   | JsonDialect
   | { readonly format: 'libsvm' }
   | { readonly format: 'lines' }
-  | { readonly format: 'parquet' };
+  | ({ readonly format: 'parquet' } & Notation);
 
 /** Of tab-and-JSON rows, whose features and outputs may share names. */
 export const OUTPUT_PREFIX = 'output:';

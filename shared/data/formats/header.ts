@@ -3,12 +3,13 @@ import { usedWidth } from './fields.js';
 import { couldBeNumber } from './numbers.js';
 import { readsAsNames } from './reads-as-names.js';
 import { type TopRow, topRows, usualWidth } from './top-rows.js';
-import { composed, nameKey, positionName, speller } from './words.js';
+import { composed, missingWords, nameKey, positionName, speller } from './words.js';
 
 /** How far down a header may stand. */
 const MOST_TITLES = 100;
 /** A title, even one with a delimiter in it, fills no more than this share of the columns. */
 const TITLE_SHARE = 0.6;
+const MISSING = missingWords();
 
 export interface Header {
   /** Its position among the top rows. */
@@ -59,7 +60,8 @@ export function knownHeader(
     const isTelling = !matches.every(couldBeNumber) && (usedWidth(header) > 1 || width === 1);
     if (isMostly && isTelling && matches.length > mostMatches)
       [best, mostMatches] = [{ at, header }, matches.length];
-    if (!isComment(row) && hasNumber(row) && countFilled(header) > TITLE_SHARE * width) break;
+    const isFull = !isComment(row) && hasNumber(row) && countFilled(header) > TITLE_SHARE * width;
+    if (isFull && !isFullTitle(rows, at, delimiter)) break;
   }
   return best;
 }
@@ -78,6 +80,7 @@ export function guessHeader(
     const next = rows[position + 1];
     if (isComment(row) && (!next || isComment(next) || !hasNumber(next))) return false;
     if ((isComment(row) || delimiter === ' ') && fields.length !== width) return false;
+    if (!isComment(row) && isFullTitle(rows, position, delimiter)) return false;
     // pandas leaves the name of its index empty.
     return countFilled(fields) + Number(fields[0] === '') > TITLE_SHARE * used;
   });
@@ -86,6 +89,23 @@ export function guessHeader(
   const below = rows.slice(at + 1).map(({ fields }) => fields);
   return isGiven(header) || readsAsNames(header, below) ? { at, header } : undefined;
 }
+
+/**
+ * A title may have as many delimiters as a narrow table. Unlike a header above a row of units, it stands
+ * apart from the next row: by a blank line, or by the spaces after its commas.
+ */
+function isFullTitle(rows: readonly TopRow[], at: number, delimiter: string): boolean {
+  const [row, next, ...below] = rows.slice(at);
+  if (below.length === 0) return false;
+  const isSpaced = ({ text }: TopRow): boolean => delimiter !== ' ' && text.includes(`${delimiter} `);
+  const standsApart = (next.followsGap && !below[0].followsGap) || (isSpaced(row) && !isSpaced(next));
+  if (!standsApart || hasNumber(next) || countFilled(next.fields) < usedWidth(row.fields)) return false;
+  const data = below.map(({ fields }) => fields);
+  return hasWordOverNumbers(next, data) && readsAsNames(next.fields, data);
+}
+
+const hasWordOverNumbers = ({ fields }: TopRow, [first]: readonly (readonly string[])[]): boolean =>
+  fields.some((field, at) => !MISSING.has(field) && couldBeNumber(first[at] ?? ''));
 
 /** How many rows at the top of a table with no header are titles or comments. */
 export function countTitles(rows: readonly TopRow[], delimiter: string, width: number): number {

@@ -80,6 +80,9 @@ export function markShownBy(text: string): DecimalMark | 'either' | undefined {
   return byPoint === byComma ? undefined : 'either';
 }
 
+/** 1,2 may be a number or two ids, which 1,05 and -1,2 are not. */
+export const couldBeList = (text: string): boolean => /^(?:0|[1-9]\d*)(?:,(?:0|[1-9]\d*))+$/.test(text);
+
 export const couldBeNumber = (text: string): boolean =>
   !Number.isNaN(tableNumber(text, 'point')) || !Number.isNaN(tableNumber(text, 'comma'));
 

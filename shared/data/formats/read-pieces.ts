@@ -70,7 +70,7 @@ async function* readPiece(
 ): AsyncGenerator<Batch> {
   if (isParquet(source.first) !== (dialect.format === 'parquet')) throw unlikeFirstFile(piece, dialect);
   if (dialect.format === 'parquet')
-    return yield* readParquet(await ParquetFile.open(source), piece, rules, log);
+    return yield* readParquet(await ParquetFile.open(source), piece, dialect, rules, log);
 
   const text = new TextFile(source);
   if (!text.splittable && piece.start > 0) return;

@@ -4,10 +4,10 @@ import { type ReadLog, RowError } from '../read-log.js';
 import type { Rules } from '../rules.js';
 import { listed, quoted } from '../wording.js';
 import { type Batch, type Cell, type NamedRow, perNames } from './batch.js';
-import { CellReader, type Notation } from './cell-reader.js';
-import { OUTPUT_PREFIX } from './dialect.js';
+import { CellReader } from './cell-reader.js';
+import { type Notation, OUTPUT_PREFIX } from './dialect.js';
 import { checkLabel } from './labels.js';
-import { couldBeNumber, plainNumber, whyNoNumber } from './numbers.js';
+import { couldBeList, couldBeNumber, markShownBy, plainNumber, whyNoNumber } from './numbers.js';
 import { speller } from './words.js';
 
 interface Layout {
@@ -33,6 +33,7 @@ export class RowChecker {
   private readonly roles: Map<string, Role>;
   private readonly spell: (name: string) => string;
   private readonly labelNames: string[];
+  private readonly listLabels: Set<string>;
   private readonly hasWeights: boolean;
   private readonly layoutOf = perNames((names) => this.layOut(names));
 
@@ -45,6 +46,7 @@ export class RowChecker {
     this.roles = new Map(rules.columns.map(({ name, role }) => [name, role]));
     this.spell = speller([...this.roles.keys()]);
     this.labelNames = rules.columns.filter(({ role }) => role === 'label').map(({ name }) => name);
+    this.listLabels = new Set(rules.listLabels);
     this.hasWeights = rules.columns.some(({ role }) => role === 'weight');
   }
 
@@ -115,9 +117,12 @@ export class RowChecker {
       return `${cell} is ${whyNoNumber(text)}. Train with it in --missing-values if it means "missing", or with the column in --categorical`;
     }
     const { decimal } = this.options;
-    return decimal
-      ? `${cell} is not a number with a decimal ${decimal}. Check it, or train with another --decimal`
-      : `${cell} has a separator that may mark decimals or thousands. Train with --decimal comma or --decimal point`;
+    const orList = couldBeList(text) ? ', or with the column in --categorical if it holds lists' : '';
+    if (decimal)
+      return `${cell} is not a number with a decimal ${decimal}. Check it, or train with another --decimal${orList}`;
+    return markShownBy(text) === 'either'
+      ? `${cell} has a separator that may mark decimals or thousands. Train with --decimal comma or --decimal point`
+      : `${cell} may have a decimal comma. Train with --decimal comma${orList}`;
   }
 
   private refuseMissing({ names, cells }: NamedRow): void {
@@ -128,7 +133,8 @@ export class RowChecker {
 
   private label(cell: Cell | undefined, name: string): string {
     if (cell === undefined && name.startsWith(OUTPUT_PREFIX) && this.options.absentIsZero) return '0';
-    const isLiteral = this.rules.labels === 'exact' && typeof cell === 'string' && cell !== '';
+    const isLiteral =
+      typeof cell === 'string' && cell !== '' && (this.rules.labels === 'exact' || this.listLabels.has(cell));
     if (!isLiteral && this.reader.category(cell) === null) {
       const advice = cell ? `. If ${quoted(String(cell))} is a class, train with --exact-labels` : '';
       throw new RowError(`it has no label in the column ${quoted(name)}${advice}`);

@@ -1,24 +1,21 @@
 import { InputError } from '../../errors.js';
 import type { Preparation } from '../../job/options/data.js';
-import type { TableEncoding } from '../encoding.js';
+import { isFeature } from '../encoding.js';
 import { MAX_COLUMNS, TOO_MANY_COLUMNS } from '../limits.js';
 import { HEAD_BYTES } from '../text/text-file.js';
 import { alignColumns } from './align-columns.js';
-import { guessDecimalMark } from './decimal-mark.js';
+import { type NotationHints, notationOfTable } from './decimal-mark.js';
 import { DELIMITERS, type TableDialect } from './dialect.js';
 import { usedWidth } from './fields.js';
 import { countTitles, guessHeader, type Header, knownHeader, namesOf } from './header.js';
 import { couldBeNumber } from './numbers.js';
 import { MOST_TOP_ROWS, type TopRow, topRows, usualWidth } from './top-rows.js';
 import { widthsOf } from './widths.js';
-import { categoryOf } from './words.js';
+import { categoryOf, nameKey } from './words.js';
 
 const SCORED_ROWS = 50;
 
-export interface TableHints
-  extends Pick<Preparation, 'delimiter' | 'decimal' | 'header' | 'label' | 'shortRows'> {
-  /** When the table is read for a model. */
-  readonly encoding?: TableEncoding;
+export interface TableHints extends NotationHints, Pick<Preparation, 'delimiter' | 'header' | 'shortRows'> {
   readonly labelled?: boolean;
 }
 
@@ -29,7 +26,7 @@ export interface SniffedTable {
 }
 
 export function sniffTable(head: Buffer, location: string, hints: TableHints): SniffedTable {
-  const delimiter = hints.delimiter ? DELIMITERS[hints.delimiter] : guessDelimiter(head);
+  const delimiter = hints.delimiter ? DELIMITERS[hints.delimiter] : guessDelimiter(head, hints);
   const rows = topRows(head, delimiter);
   if (usualWidth(rows) > MAX_COLUMNS) throw new InputError(`${location} has ${TOO_MANY_COLUMNS}`);
   const { at = -1, header } = findHeader(rows, delimiter, hints) ?? {};
@@ -46,13 +43,22 @@ export function sniffTable(head: Buffer, location: string, hints: TableHints): S
     hints.encoding && !(header && hints.encoding.named)
       ? alignColumns({ location, width, used, sample }, hints.encoding, hints.labelled ?? false)
       : namesOf(header?.slice(0, used) ?? Array(isWhole ? used : width).fill(''));
-  const decimal = hints.decimal ?? guessDecimalMark(sample, delimiter, location, hints.encoding?.decimal);
+  const notation = notationOfTable({ location, delimiter, names, sample }, hints);
   const widths = widthsOf(sample, Math.min(used, names.length), shortRows);
-  return { dialect: { format: 'table', delimiter, decimal, names, header, widths }, sample };
+  return { dialect: { format: 'table', delimiter, ...notation, names, header, widths }, sample };
 }
 
 /** The one that cuts the rows most evenly and leaves most numbers whole. Ties go to the rarer character. */
-function guessDelimiter(head: Buffer): string {
+function guessDelimiter(head: Buffer, { encoding }: TableHints): string {
+  // Under the name of a model's only feature, the comma of 1,5 parts nothing.
+  const features = encoding?.columns.filter(isFeature) ?? [];
+  if (
+    features.length === 1 &&
+    topRows(head, DELIMITERS.semicolon, 1).some(
+      ({ fields }) => nameKey(fields.join()) === nameKey(features[0].name),
+    )
+  )
+    return DELIMITERS.semicolon;
   const scores = Object.values(DELIMITERS).map((delimiter) => {
     const all = topRows(head, delimiter, SCORED_ROWS);
     const uncommented = all.filter(({ text }) => !text.startsWith('#'));

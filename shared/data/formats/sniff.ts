@@ -7,6 +7,7 @@ import { recordsOf } from '../text/records.js';
 import { TextFile } from '../text/text-file.js';
 import { alignColumns } from './align-columns.js';
 import type { NamedRow } from './batch.js';
+import { notationOfText } from './decimal-mark.js';
 import type { Dialect, JsonDialect } from './dialect.js';
 import { Flattener, isJsonList, isTabJson, parseJsonLine, parseTabJson } from './json-rows.js';
 import { couldBeNumber } from './numbers.js';
@@ -46,10 +47,11 @@ export async function sniff(
   return undefined;
 }
 
-async function sniffParquet(source: OpenFile, { expected, label }: Hints): Promise<Sniffed | undefined> {
+async function sniffParquet(source: OpenFile, hints: Hints): Promise<Sniffed | undefined> {
+  const { expected, label } = hints;
   const parquet = await ParquetFile.open(source);
   if (parquet.rows === 0) return undefined;
-  const dialect = { format: 'parquet' } as const;
+  const dialect = { format: 'parquet', ...notationOfText(hints) } as const;
   // A sample costs a row group's download, and serves only to guess the label and to name nested columns.
   if (expected || (label && !parquet.isNested))
     return { dialect, sample: [{ names: parquet.names, cells: [] }] };
@@ -77,9 +79,8 @@ async function sniffText(source: OpenFile, hints: Hints): Promise<Sniffed | unde
   }
   const [parse, flattener] = [format === 'tab-json' ? parseTabJson : parseJsonLine, new Flattener()];
   const sample = goodRows(lines, (line) => parse(line, flattener));
-  return lines.every(isJsonList)
-    ? sniffLists({ format }, sample, location, hints)
-    : { dialect: { format }, sample };
+  const dialect = { format, ...notationOfText(hints) };
+  return lines.every(isJsonList) ? sniffLists(dialect, sample, location, hints) : { dialect, sample };
 }
 
 /** Lists are a table with no header. For a model they may lack the label, which moves what follows it. */
@@ -122,18 +123,36 @@ function formatOf(
   }
   if (most(isTabJson)) return 'tab-json';
   if (most((line) => /^(\{\s*["}]|\[.*\]$)/.test(line))) return 'json-lines';
+  if (expected !== 'columns' && most(isLibsvmInCells)) {
+    throw new InputError(
+      `${location} looks like LIBSVM with delimiters between its index:value pairs. ` +
+        'Put spaces there or, if it is a table, give --delimiter',
+    );
+  }
   return isLibsvm(lines, expected !== 'columns') ? 'libsvm' : 'table';
+}
+
+const isClockTime = (token: string): boolean => /^[0-2]?\d:[0-5]\d$/.test(token);
+
+/** As a spreadsheet saves it, once it has been split into columns. */
+function isLibsvmInCells(line: string): boolean {
+  const [label, ...cells] = line.split(/ *[,;|] */, VOTING_LINES).filter((cell) => cell !== '');
+  const arePairs = cells.every((cell) => /^\d+:[-+.\deE]+$/.test(cell));
+  return arePairs && !cells.every(isClockTime) && couldBeNumber(label);
 }
 
 /** `loneLabelsCount`: whether lines with one number and nothing else are rows with no features. */
 function isLibsvm(lines: readonly string[], loneLabelsCount: boolean): boolean {
   const rows = lines.map((line) => line.split('#', 1)[0].trim().split(/\s+/, VOTING_LINES));
-  const isPair = (token: string): boolean => /^[^:,;|"]*:[^:,;|]*$/.test(token);
+  const isPair = (token: string): boolean => /^(?:[^:,;|"]*:[^:,;|]*|\d+:-?\d+,\d+)$/.test(token);
   const isLabel = (token: string): boolean => /^([^,;|"]+|[\d,+-]+)$/.test(token);
   const afterLabels = rows.flatMap((tokens) => (isPair(tokens[0]) ? tokens : tokens.slice(1)));
   if (afterLabels.length === 0)
     return loneLabelsCount && rows.every(([label]) => couldBeNumber(label) && !label.includes(','));
   const pairs = afterLabels.filter(isPair).length;
+  // A table with a column of times has other values in every row.
+  const hasOthers = (tokens: readonly string[]): boolean => !tokens.slice(1).every(isPair);
+  if (rows.every(hasOthers) && afterLabels.filter(isPair).every(isClockTime)) return false;
   return (
     2 * pairs >= afterLabels.length && 2 * rows.filter(([first]) => isLabel(first)).length >= rows.length
   );

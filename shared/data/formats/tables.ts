@@ -1,9 +1,9 @@
 import { type ReadLog, RowError } from '../read-log.js';
 import type { Rules } from '../rules.js';
 import type { Piece } from '../source/pieces.js';
-import { counted } from '../wording.js';
+import { counted, quoted } from '../wording.js';
 import type { Batch, NamedRow } from './batch.js';
-import type { JsonDialect } from './dialect.js';
+import type { JsonDialect, Notation } from './dialect.js';
 import { wrongWidth } from './fields.js';
 import { cellOf, Flattener, isJsonList, isNested, parseJsonLine, parseTabJson } from './json-rows.js';
 import type { ParquetFile } from './parquet.js';
@@ -12,16 +12,25 @@ import { RowChecker } from './row-checker.js';
 
 const PARQUET_BATCH_CELLS = 2 ** 16;
 
+/** A spreadsheet or pandas may add a header and empty rows to tab-and-JSON rows. They are noted. */
+function isSpreadsheetExtra(text: string, log: ReadLog): boolean {
+  if (/^[\s,;|]*$/.test(text)) log.note('emptyRow');
+  else if (log.isAtTop && /^[^\d{][^{]*$/.test(text)) log.note('title', () => quoted(text.trim()));
+  else return false;
+  return true;
+}
+
 export async function* readJson(
   blocks: AsyncIterable<Buffer>,
-  { format, names, leastWidth = 0 }: JsonDialect,
+  { format, names, leastWidth = 0, ...notation }: JsonDialect,
   rules: Rules,
   log: ReadLog,
 ): AsyncGenerator<Batch> {
-  const checker = new RowChecker(rules, log, { absentIsZero: format === 'tab-json' });
+  const checker = new RowChecker(rules, log, { ...notation, absentIsZero: format === 'tab-json' });
   const parse = format === 'tab-json' ? parseTabJson : parseJsonLine;
   const flattener = new Flattener();
   const read = (text: string): void => {
+    if (format === 'tab-json' && isSpreadsheetExtra(text, log)) return;
     const row = parse(text, flattener);
     const columns = names && isJsonList(text) ? names : row.names;
     if (row.cells.length > columns.length) throw wrongWidth(row.cells.length, columns);
@@ -52,10 +61,11 @@ export function parquetRow(
 export async function* readParquet(
   parquet: ParquetFile,
   piece: Piece,
+  notation: Notation,
   rules: Rules,
   log: ReadLog,
 ): AsyncGenerator<Batch> {
-  const checker = new RowChecker(rules, log);
+  const checker = new RowChecker(rules, log, notation);
   const flattener = new Flattener();
   const batchRows = Math.ceil(PARQUET_BATCH_CELLS / parquet.names.length);
   for await (const { firstRow, rows } of parquet.slices(piece)) {

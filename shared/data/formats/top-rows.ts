@@ -10,14 +10,19 @@ export interface TopRow {
   readonly text: string;
   readonly fields: readonly string[];
   readonly end: number;
+  /** Whether an empty row stands right above it. */
+  readonly followsGap: boolean;
 }
 
 /** Empty rows are left out. A row that cannot be split is one field; the reader will say what is wrong. */
 export function topRows(head: Buffer, delimiter: string, most = MOST_TOP_ROWS): TopRow[] {
   const rows: TopRow[] = [];
+  let followsGap = false;
   for (const { text, end } of recordsOf(head, delimiter)) {
     const fields = fieldsOrWhole(text, delimiter);
-    if (usedWidth(fields) > 0 && rows.push({ text: text.trim(), fields, end }) === most) break;
+    const isEmpty = usedWidth(fields) === 0;
+    if (!isEmpty && rows.push({ text: text.trim(), fields, end, followsGap }) === most) break;
+    followsGap = isEmpty;
   }
   return hasRowNames(rows, delimiter) ? rows.with(0, { ...rows[0], fields: ['', ...rows[0].fields] }) : rows;
 }

@@ -80,6 +80,8 @@ describe('a table as people save it', () => {
     ['with a delimiter at the end of each line', table([HEADER, ...ROWS], ',', ',\n')],
     ['under a title', `Sales of 2024\n\n${CSV}`],
     ['under a padded title and a subtitle', `Sales,,,\nExported,2024-01-31,,\n,,,\n${CSV}`],
+    ['under a title with as many commas', `Sales, Europe, May, 2024\n${CSV}`],
+    ['under such a title and a blank line', `Sales,Europe,May,final\n\n${CSV}`],
     ['under comments', `# size, city, price, and more\n# second\n${CSV}`],
     ['with a commented header', `# ${CSV}`],
     ['with empty rows', CSV.replace('no\n', 'no\n\n,,,\n \n')],
@@ -211,6 +213,23 @@ describe('a table as people save it', () => {
     expect((await read('sold,a,b\nno,800,\nyes,1,200,\n')).said).toContain('1 row had more delimiters');
   });
 
+  test.each([
+    ['1,1:0.5,2:1\n0,2:3,\n', 'looks like LIBSVM with delimiters between its index:value pairs'],
+    ['1 1:0,5 2:1,5\n0 1:2,5\n', 'line 1: the value of "1:0,5" is not a number'],
+  ])('does not take LIBSVM that a spreadsheet saved for a table: %j', async (text, message) => {
+    await expect(ingestText(text)).rejects.toThrow(message);
+  });
+
+  test.each(['1\t12:30\t4\n0\t9:15\t5\n', '1,12:30\n0,9:15\n'])(
+    'does not take times for LIBSVM: %j',
+    async (text) => {
+      expect((await ingestText(text, { label: '1' })).encoding.columns[1].categories).toEqual([
+        '12:30',
+        '9:15',
+      ]);
+    },
+  );
+
   test('lets --header and --delimiter overrule what it infers', async () => {
     expect((await ingestText('7,3\n1,0\n2,1\n', { header: true, label: '3' })).table.y).toEqual([0, 1]);
     expect(
@@ -330,6 +349,39 @@ describe('JSON', () => {
   test('reads them as pandas quotes them, with a tab at the end', async () => {
     const { table: rows } = await ingestText('0\t"{""a"": 2}"\t"{""y"": 1}"\t\n1\t"{}"\t"{""y"": 0}"\t\n');
     expect(rows).toMatchObject({ x: [[2], [0]], y: [1, 0] });
+  });
+
+  const quote = (cell) => (cell[0] === '{' ? `"${cell.replaceAll('"', '""')}"` : cell);
+  const TAB_JSON_CELLS = TAB_JSON.trim()
+    .split('\n')
+    .map((line) => line.split('\t'));
+  const QUOTED_CELLS = TAB_JSON_CELLS.map((row) => row.map(quote));
+
+  test.each([
+    ['commas and quotes', table(QUOTED_CELLS, ',', '\r\n')],
+    ['semicolons, a header and an empty row', table([['id', 'x', 'y'], ...QUOTED_CELLS, ['', '', '']], ';')],
+    ['commas alone', table(TAB_JSON_CELLS)],
+    ['pipes alone', table(TAB_JSON_CELLS, '|', '|\n')],
+  ])('reads them the same when saved again with %s', async (_, text) => {
+    const [again, clean] = await Promise.all([ingestText(text), ingestText(TAB_JSON)]);
+    expect([again.encoding, again.table]).toEqual([clean.encoding, clean.table]);
+  });
+
+  test('reads a table that has a column of JSON among others as a table', async () => {
+    expect(
+      (await read('id\tmeta\tsold\n5\t{"a":1}\tyes\n3\t{}\tno\n', { ignore: ['meta'] })).table.x,
+    ).toEqual([[5], [3]]);
+  });
+
+  test('tells apart ids that are too long for a double', async () => {
+    const text =
+      '{"id":9007199254740993,"sold":0}\n{"id": 9007199254740992,"n":"[9007199254740993]","sold":1}\n';
+    const { encoding } = await read(text, { categorical: ['id'] });
+    expect(encoding.columns.flatMap(({ categories = [] }) => categories)).toEqual([
+      '9007199254740992',
+      '9007199254740993',
+      '[9007199254740993]',
+    ]);
   });
 
   test('makes classes of one output, and never a feature of the others', async () => {
