@@ -31,18 +31,27 @@ function hashText(text: string, seed: number): number {
 const bucketOf = (hash: number, bits: number): number =>
   Math.imul(hash ^ (hash >>> 16), 0x9e3779b1) >>> (32 - bits);
 
+/** Apart from the loop over cells, where its closure would cost an allocation for each. */
+function noteUnseenCategory(category: string, column: string, log: ReadLog): void {
+  log.note('unseenCategory', () => `${quoted(category)} in ${quoted(column)}`);
+}
+
 /** Turns a table's typed cells into entries: numbers, then one-hot categories, then hash buckets. */
 export class ColumnEncoder {
   private readonly slots = new Map<string, Slot>();
   private readonly known: Set<string>;
   /** Those that have an entry even in a row that lacks their column. */
   private readonly filled: Slot[];
+  /** Room for those of one row. */
+  private readonly buckets: Uint32Array;
   private readonly planOf = perNames((names) => this.plan(names));
 
   constructor(private readonly encoding: TableEncoding) {
     let first = 0;
     for (const column of encoding.columns) {
-      if (column.role === 'numeric') this.slots.set(column.name, { ...column, first: first++ });
+      if (column.role !== 'numeric') continue;
+      // A role that arrived in a message is slow to compare, unlike a literal.
+      this.slots.set(column.name, { name: column.name, role: 'numeric', first: first++, fill: column.fill });
     }
     for (const column of encoding.columns) {
       if (column.role !== 'categorical') continue;
@@ -52,8 +61,9 @@ export class ColumnEncoder {
     }
     for (const { name, role } of encoding.columns) {
       if (role === 'hashed')
-        this.slots.set(name, { name, role, first, seed: hashText(`${name}=`, FNV_OFFSET) });
+        this.slots.set(name, { name, role: 'hashed', first, seed: hashText(`${name}=`, FNV_OFFSET) });
     }
+    this.buckets = new Uint32Array(this.slots.size);
     this.known = new Set(encoding.columns.map(({ name }) => name));
     this.filled = [...this.slots.values()].filter((slot) => slot.role === 'numeric' && slot.fill !== 0);
   }
@@ -78,7 +88,8 @@ export class ColumnEncoder {
     log: ReadLog,
   ): number {
     const { steps, unseen, misspelt } = this.planOf(names);
-    const buckets: number[] = [];
+    const { buckets } = this;
+    let hashed = 0;
     let count = start;
     for (const { slot, at } of steps) {
       const cell = at < 0 ? null : cells[at];
@@ -87,13 +98,20 @@ export class ColumnEncoder {
         values[count++] = (cell as number | null) ?? slot.fill;
       } else if (cell === null) continue;
       else if (slot.role === 'hashed') {
-        buckets.push(slot.first + bucketOf(hashText(cell as string, slot.seed), this.encoding.hashBits ?? 0));
-      } else if (slot.positions.has(cell as string)) {
-        indices[count] = slot.first + (slot.positions.get(cell as string) as number);
-        values[count++] = 1;
-      } else log.note('unseenCategory', () => `${quoted(cell as string)} in ${quoted(slot.name)}`);
+        buckets[hashed++] =
+          slot.first + bucketOf(hashText(cell as string, slot.seed), this.encoding.hashBits ?? 0);
+      } else {
+        const position = slot.positions.get(cell as string);
+        if (position === undefined) noteUnseenCategory(cell as string, slot.name, log);
+        else {
+          indices[count] = slot.first + position;
+          values[count++] = 1;
+        }
+      }
     }
-    for (const bucket of buckets.sort((a, b) => a - b)) {
+    if (hashed > 1) buckets.subarray(0, hashed).sort();
+    for (let at = 0; at < hashed; at++) {
+      const bucket = buckets[at];
       if (count === start || indices[count - 1] !== bucket) indices[count++] = bucket;
       values[count - 1]++;
     }

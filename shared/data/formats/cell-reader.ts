@@ -1,6 +1,6 @@
 import { MAX_VALUE } from '../limits.js';
 import type { Cell } from './batch.js';
-import type { Notation } from './dialect.js';
+import type { DecimalMark, Notation } from './dialect.js';
 import { couldBeList, markShownBy, shortNumber, tableNumber } from './numbers.js';
 import { categoryOf, detached, missingWords } from './words.js';
 
@@ -15,11 +15,16 @@ export class CellReader {
   private readonly missingNumbers: Set<number>;
   /** The category of each of the first words, which are not numbers. */
   private readonly words = new Map<string, string | null>();
+  /** The mark of the numbers that take the fast path; undefined if only whole ones may. */
+  private readonly plainMark?: DecimalMark;
 
   constructor(
     missingValues: readonly string[],
     private readonly notation: Notation,
   ) {
+    const { decimal, whenUnclear = 'point' } = notation;
+    if (decimal === 'comma') this.plainMark = 'comma';
+    else if (decimal || whenUnclear === 'point') this.plainMark = 'point';
     this.missing = missingWords(missingValues);
     this.missingNumbers = new Set(missingValues.map((word) => roughly(this.numberOf(word))));
     this.missingNumbers.delete(Number.NaN);
@@ -27,24 +32,35 @@ export class CellReader {
 
   /** NaN for a word, and for a number such as -999 that was declared to mean "missing". */
   number(cell: number | string): number {
-    const number = typeof cell === 'number' ? cell : this.parse(cell);
-    const isMissing = this.missingNumbers.size > 0 && this.missingNumbers.has(roughly(number));
-    return Math.abs(number) <= MAX_VALUE && !isMissing ? number : Number.NaN;
+    const value = this.value(cell);
+    return typeof value === 'number' ? value : Number.NaN;
+  }
+
+  /** A number if the cell is one, else its category. */
+  value(cell: number | string): Cell {
+    let number = typeof cell === 'number' ? cell : this.shortNumber(cell);
+    if (Number.isNaN(number) && typeof cell === 'string') {
+      const known = this.words.get(cell);
+      if (known !== undefined) return known;
+      number = this.numberOf(cell);
+    }
+    return Math.abs(number) <= MAX_VALUE && !this.isMissing(number) ? number : this.category(cell);
   }
 
   /** Null if the cell is missing. */
   category(cell: Cell | undefined): string | null {
     if (cell === null || cell === undefined) return null;
-    const known = this.words.get(String(cell));
-    return known === undefined ? this.newCategory(String(cell)) : known;
+    const text = typeof cell === 'string' ? cell : String(cell);
+    const known = this.words.get(text);
+    return known === undefined ? this.newCategory(text) : known;
   }
 
-  private parse(text: string): number {
-    const { decimal, whenUnclear } = this.notation;
-    const isPlain = (decimal ?? whenUnclear ?? 'point') === 'point' || !text.includes('.');
-    const short = isPlain ? shortNumber(text) : Number.NaN;
-    if (!Number.isNaN(short)) return short;
-    return this.words.has(text) ? Number.NaN : this.numberOf(text);
+  private isMissing(number: number): boolean {
+    return this.missingNumbers.size > 0 && this.missingNumbers.has(roughly(number));
+  }
+
+  private shortNumber(text: string): number {
+    return this.plainMark || !text.includes('.') ? shortNumber(text, this.plainMark) : Number.NaN;
   }
 
   private numberOf(text: string): number {
@@ -55,11 +71,12 @@ export class CellReader {
   }
 
   private newCategory(text: string): string | null {
-    const number = this.numberOf(text);
-    const isMissing = this.missing.has(text) || this.missingNumbers.has(roughly(number));
-    const remembers = Number.isNaN(number) && this.words.size < MOST_REMEMBERED;
+    const hasRoom = this.words.size < MOST_REMEMBERED;
+    // Nothing else depends on whether it is a number.
+    const number = hasRoom || this.missingNumbers.size > 0 ? this.numberOf(text) : Number.NaN;
+    const remembers = hasRoom && Number.isNaN(number);
     const kept = remembers ? detached(text) : text;
-    const category = isMissing ? null : categoryOf(kept);
+    const category = this.missing.has(text) || this.isMissing(number) ? null : categoryOf(kept);
     if (remembers) this.words.set(kept, category);
     return category;
   }

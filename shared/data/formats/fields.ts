@@ -12,25 +12,37 @@ export function splitFields(record: string, delimiter: string): string[] {
 
 function splitPlain(record: string, delimiter: string): string[] {
   if (delimiter === ' ') return record.trim().split(/[ \t]+/, MAX_COLUMNS + 1);
-  const fields = record.split(delimiter, MAX_COLUMNS + 1);
-  for (let at = 0; at < fields.length; at++) fields[at] = fields[at].trim();
+  // `split` takes half as long again.
+  const fields: string[] = [];
+  for (let start = 0; start <= record.length && fields.length <= MAX_COLUMNS; ) {
+    const end = fieldEnd(record, start, delimiter);
+    fields.push(record.slice(start, end).trim());
+    start = end + 1;
+  }
   return fields;
+}
+
+function fieldEnd(record: string, from: number, delimiter: string): number {
+  if (delimiter !== ' ') {
+    const found = record.indexOf(delimiter, from);
+    return found < 0 ? record.length : found;
+  }
+  let at = from;
+  while (at < record.length && record[at] !== ' ' && record[at] !== '\t') at++;
+  return at;
 }
 
 function splitQuoted(typed: string, delimiter: string): string[] {
   const record = delimiter === ' ' ? typed.trimEnd() : typed;
-  const isBlank = (at: number): boolean => record[at] === ' ' || (record[at] === '\t' && delimiter !== '\t');
-  const endsField = (at: number): boolean =>
-    at >= record.length || record[at] === delimiter || (delimiter === ' ' && record[at] === '\t');
   const fields: string[] = [];
   for (let at = 0; at <= record.length && fields.length <= MAX_COLUMNS; at++) {
-    while (isBlank(at)) at++;
+    while (record[at] === ' ' || (record[at] === '\t' && delimiter !== '\t')) at++;
     const open = record[at] === '"' ? at : undefined;
     const afterQuotes = open === undefined ? at : closingQuote(record, open) + 1;
-    for (at = afterQuotes; !endsField(at); ) at++;
+    at = fieldEnd(record, afterQuotes, delimiter);
     const bare = record.slice(afterQuotes, at).trim();
     if (open === undefined) fields.push(bare);
-    else if (bare === '') fields.push(unquoted(record.slice(open + 1, afterQuotes - 1)));
+    else if (bare === '') fields.push(unquoted(record.slice(open + 1, afterQuotes - 1).trim()));
     else
       throw new RowError(
         `field ${fields.length + 1} goes on after its closing quote${adviceOnEscapes(record) || '. Inside quotes, write "" for "'}`,
@@ -48,14 +60,14 @@ function closingQuote(record: string, open: number): number {
 
 /** A line break reads the same whatever the file's line endings. */
 const unquoted = (text: string): string =>
-  text
-    .replaceAll('""', '"')
-    .replace(/\r+\n?/g, '\n')
-    .trim();
+  /["\r]/.test(text) ? text.replaceAll('""', '"').replace(/\r+\n?/g, '\n') : text;
 
 /** How many fields there are up to the last that is not empty. */
-export const usedWidth = (fields: readonly string[]): number =>
-  fields.findLastIndex((field) => field !== '') + 1;
+export function usedWidth(fields: readonly string[]): number {
+  let width = fields.length;
+  while (width > 0 && fields[width - 1] === '') width--;
+  return width;
+}
 
 export const wrongWidth = (width: number, names: readonly string[], advice = ''): RowError =>
   new RowError(

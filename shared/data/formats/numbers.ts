@@ -3,7 +3,7 @@ import type { DecimalMark } from './dialect.js';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const POWERS = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
+const [COMMA, MINUS, POINT, ZERO] = [0x2c, 0x2d, 0x2e, 0x30];
 
 /** A decimal number that fits in f32, or NaN. Unlike Number, it takes no blank, hex or Infinity. */
 export function plainNumber(text: string): number {
@@ -14,15 +14,16 @@ export function plainNumber(text: string): number {
 }
 
 /** Up to 15 digits are exact in f64, so one division rounds correctly, at a third of Number's cost. */
-export function shortNumber(text: string): number {
-  if (text.length >= POWERS.length) return Number.NaN;
+export function shortNumber(text: string, decimal: DecimalMark = 'point'): number {
+  if (text.length >= POWERS.length || text === '') return Number.NaN;
+  const mark = (decimal === 'point' ? POINT : COMMA) - ZERO;
   const first = text.charCodeAt(0) === MINUS ? 1 : 0;
   let whole = 0;
   let point = -1;
   for (let at = first; at < text.length; at++) {
     const digit = text.charCodeAt(at) - ZERO;
     if (digit >= 0 && digit <= 9) whole = whole * 10 + digit;
-    else if (digit === POINT - ZERO && point < 0) point = at;
+    else if (digit === mark && point < 0) point = at;
     else return Number.NaN;
   }
   if (text.length === first + (point < 0 ? 0 : 1)) return Number.NaN;

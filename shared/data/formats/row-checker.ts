@@ -7,13 +7,30 @@ import { type Batch, type Cell, type NamedRow, perNames } from './batch.js';
 import { CellReader } from './cell-reader.js';
 import { type Notation, OUTPUT_PREFIX } from './dialect.js';
 import { checkLabel } from './labels.js';
-import { couldBeList, couldBeNumber, markShownBy, plainNumber, whyNoNumber } from './numbers.js';
+import { couldBeList, couldBeNumber, markShownBy, plainNumber, shortNumber, whyNoNumber } from './numbers.js';
 import { speller } from './words.js';
+
+/** How a column's cells are typed. Unlike a role, which arrives in a message, it is quick to compare. */
+type CellReading = 'number' | 'category' | 'either' | 'unread';
+
+const READINGS: Record<Role | Rules['otherColumns'], CellReading> = {
+  numeric: 'number',
+  categorical: 'category',
+  hashed: 'category',
+  open: 'either',
+  label: 'unread',
+  weight: 'unread',
+  ignored: 'unread',
+  unseen: 'unread',
+};
+
+/** Classes come again and again, so each is checked once in a batch. */
+const MOST_REMEMBERED_LABELS = 1000;
 
 interface Layout {
   /** Spelt as the rules spell them. */
   readonly names: readonly string[];
-  readonly roles: readonly (Role | Rules['otherColumns'])[];
+  readonly readings: readonly CellReading[];
   /** Where each label is, or −1. */
   readonly labelsAt: readonly number[];
   readonly weightAt: number;
@@ -34,6 +51,7 @@ export class RowChecker {
   private readonly spell: (name: string) => string;
   private readonly labelNames: string[];
   private readonly listLabels: Set<string>;
+  private readonly knownLabels = new Map<Cell | undefined, string>();
   private readonly hasWeights: boolean;
   private readonly layoutOf = perNames((names) => this.layOut(names));
 
@@ -70,9 +88,10 @@ export class RowChecker {
 
   /** Throws a RowError, and keeps nothing, if the row is bad. Cells may be left off the end. */
   add({ names: typedNames, cells: typed }: NamedRow): void {
-    const { names, roles, labelsAt, weightAt } = this.layoutOf(typedNames);
+    const { names, readings, labelsAt, weightAt } = this.layoutOf(typedNames);
     const cells = new Array<Cell>(names.length);
-    for (let at = 0; at < names.length; at++) cells[at] = this.cell(typed[at] ?? null, roles[at], names[at]);
+    for (let at = 0; at < names.length; at++)
+      cells[at] = this.cell(typed[at] ?? null, readings[at], names[at]);
     if (this.rules.refusesMissing && !this.options.absentIsZero) this.refuseMissing({ names, cells });
     const labels = labelsAt.map((at, output) => this.label(typed[at], this.labelNames[output]));
     if (this.hasWeights) this.weights.push(this.weight(typed[weightAt]));
@@ -83,6 +102,7 @@ export class RowChecker {
   take(): Batch {
     const { records, labels, weights } = this;
     [this.records, this.labels, this.weights] = [[], [], []];
+    this.knownLabels.clear();
     return {
       kind: 'columns',
       rows: records.length,
@@ -93,22 +113,30 @@ export class RowChecker {
   }
 
   private layOut(typedNames: readonly string[]): Layout {
-    const typed = new Set(typedNames);
-    const names = typedNames.map((name) => (typed.has(this.spell(name)) ? name : this.spell(name)));
+    const taken = new Set(typedNames);
+    const names = typedNames.map((name) => {
+      const spelt = this.spell(name);
+      if (taken.has(spelt)) return name;
+      taken.add(spelt);
+      return spelt;
+    });
     const roles = names.map((name) => this.roles.get(name) ?? this.rules.otherColumns);
     const labelsAt = this.labelNames.map((name) => names.indexOf(name));
-    return { names, roles, labelsAt, weightAt: roles.indexOf('weight') };
+    return {
+      names,
+      readings: roles.map((role) => READINGS[role]),
+      labelsAt,
+      weightAt: roles.indexOf('weight'),
+    };
   }
 
-  private cell(cell: Cell, role: Layout['roles'][number], name: string): Cell {
-    if (cell === null) return null;
-    if (role === 'numeric' || role === 'open') {
-      const number = this.reader.number(cell);
-      if (!Number.isNaN(number)) return number;
-    } else if (role !== 'categorical' && role !== 'hashed') return null;
-    const category = this.reader.category(cell);
-    if (role === 'numeric' && category !== null) throw new RowError(this.whyNotNumeric(String(cell), name));
-    return category;
+  private cell(cell: Cell, reading: CellReading, name: string): Cell {
+    if (cell === null || reading === 'unread') return null;
+    if (reading === 'category') return this.reader.category(cell);
+    const value = this.reader.value(cell);
+    if (reading === 'number' && typeof value === 'string')
+      throw new RowError(this.whyNotNumeric(String(cell), name));
+    return value;
   }
 
   private whyNotNumeric(text: string, name: string): string {
@@ -133,6 +161,23 @@ export class RowChecker {
 
   private label(cell: Cell | undefined, name: string): string {
     if (cell === undefined && name.startsWith(OUTPUT_PREFIX) && this.options.absentIsZero) return '0';
+    // A plain number stays as typed.
+    if (
+      typeof cell === 'string' &&
+      this.rules.labels !== 'binary' &&
+      this.reader.number(cell) === shortNumber(cell)
+    )
+      return cell;
+    if (this.knownLabels.size >= MOST_REMEMBERED_LABELS) return this.newLabel(cell, name);
+    let label = this.knownLabels.get(cell);
+    if (label === undefined) {
+      label = this.newLabel(cell, name);
+      this.knownLabels.set(cell, label);
+    }
+    return label;
+  }
+
+  private newLabel(cell: Cell | undefined, name: string): string {
     const isLiteral =
       typeof cell === 'string' && cell !== '' && (this.rules.labels === 'exact' || this.listLabels.has(cell));
     if (!isLiteral && this.reader.category(cell) === null) {

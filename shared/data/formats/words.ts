@@ -35,6 +35,7 @@ export const nameKey = (name: string): string => folded(name).replace(/[ _-]/g, 
 
 /** 1.0 is the category 1, and TRUE is true, whether they come from CSV, JSON or Parquet. */
 export function categoryOf(text: string): string {
+  if (!/[^ -~]|\.0+$|^(?:true|false)$/i.test(text)) return text;
   if (/^(?:true|false)$/i.test(text)) return text.toLowerCase();
   return /^-?(?:0|[1-9]\d*)\.0+$/.test(text) ? text.slice(0, text.indexOf('.')) : composed(text);
 }
