@@ -87,8 +87,10 @@ function guessLabel(
   hasNames: boolean,
 ): { name: string; reason: string; isSure: boolean } {
   if (names.length < 2) {
+    const isWrapped = /[,;\t]|\d \d+:/.test(String(sample[0]?.cells[0]));
     throw new InputError(
-      'The data has fewer than two columns: a label and a feature. If it has more, give --delimiter',
+      'The data has fewer than two columns: a label and a feature. If it has more, give --delimiter' +
+        (isWrapped ? ', or remove any quotes that stand around whole lines' : ''),
     );
   }
   const named = LABEL_NAMES.flatMap((usual) => names.filter((name) => folded(name) === usual));

@@ -89,7 +89,7 @@ function chooseColumnEncodings(survey: Survey, rules: Rules, options: IngestOpti
     const { name, words, categories } = counts;
     const moments = table.get(position);
     const role = roles.get(name) ?? (words > 0 ? 'categorical' : 'numeric');
-    const as = (column: Column): SurveyedColumn => ({ column, counts, moments });
+    const as = (column: Column): SurveyedColumn => ({ column, counts, moments, isOpen: !roles.has(name) });
     if (isFeature({ role }) && words + moments.count === 0) return as({ name, role: 'ignored' });
     if (role === 'numeric') return as({ name, role, fill: options.missing === 'zero' ? 0 : meanOf(moments) });
     if (role !== 'categorical') return as({ name, role });

@@ -17,7 +17,11 @@ const GARBLED = /[ÂÃ][\u00a1-\u00bf]|ÃŸ|â€|\ufffd/;
 
 /** The features that deserve a second look. */
 export function doubtsAbout(features: readonly SurveyedColumn[], rows: number): string[] {
-  const doubts = features.flatMap((one) => [doubtAboutId(one, rows), doubtAboutCategories(one)]);
+  const doubts = features.flatMap((one) => [
+    doubtAboutId(one, rows),
+    doubtAboutType(one),
+    doubtAboutCategories(one),
+  ]);
   return [doubtAboutNames(features, rows), ...doubts].flatMap((doubt) => doubt ?? []).slice(0, MOST_DOUBTS);
 }
 
@@ -42,9 +46,9 @@ function doubtAboutNames(features: readonly SurveyedColumn[], rows: number): str
   return alike && `Took ${listed(alike)} as two columns, each with gaps. If they are one, spell them alike`;
 }
 
-function doubtAboutCategories({ column }: SurveyedColumn): string | undefined {
-  if (column.role !== 'categorical') return undefined;
-  const { categories } = column;
+function doubtAboutType({ column, counts, isOpen }: SurveyedColumn): string | undefined {
+  if (!isOpen || counts.words === 0) return undefined;
+  const { categories } = counts;
   const name = quoted(column.name);
   const nearlyAll = (test: (category: string) => boolean, least = 1): string | undefined => {
     const found = categories.filter(test);
@@ -53,12 +57,20 @@ function doubtAboutCategories({ column }: SurveyedColumn): string | undefined {
   const disguised = nearlyAll((category) => NUMBER_IN_DISGUISE.test(category), LEAST_DISGUISED);
   if (disguised)
     return `Took ${name} as categorical, since dates and amounts such as ${disguised} are not plain numbers`;
-  const withComma = categories.find((category) => category.includes(',') && markShownBy(category));
-  if (withComma && nearlyAll((category) => /^-?[\d.,]+$/.test(category)))
-    return `Took ${name} as categorical. If ${quoted(withComma)} is a number, give the --decimal that makes it one`;
+  const number = categories.find(markShownBy);
+  if (number && nearlyAll((category) => /^-?[\d.,]+$/.test(category)))
+    return `Took ${name} as categorical. If ${quoted(number)} is a number, give the --decimal that makes it one`;
   const json = nearlyAll((category) => /^(?:\{.*\}|\[[^,]*,.*\])$/s.test(category));
-  if (json)
-    return `Took each text in ${name}, such as ${json}, as one category. For a column of each value, use JSON Lines`;
+  return (
+    json &&
+    `Took each text in ${name}, such as ${json}, as one category. For a column of each value, use JSON Lines`
+  );
+}
+
+function doubtAboutCategories({ column }: SurveyedColumn): string | undefined {
+  if (column.role !== 'categorical') return undefined;
+  const { categories } = column;
+  const name = quoted(column.name);
   const total = categories.find((category) => /^(?:grand )?(?:totals?|sum):?$/i.test(category));
   if (total)
     return `The column ${name} has the category ${quoted(total)}. If that is a row of totals, remove it`;

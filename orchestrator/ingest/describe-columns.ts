@@ -10,6 +10,8 @@ export interface SurveyedColumn {
   readonly column: Column;
   readonly counts: ColumnCounts;
   readonly moments: Moments;
+  /** Whether its type was left to be inferred, and no remark has been made on it. */
+  readonly isOpen: boolean;
 }
 
 /** What was inferred of a table's columns, and which of them deserve a second look. */

@@ -17,6 +17,8 @@ export interface BadRow {
 /** What is not wrong, but must not pass in silence. */
 const EVENTS = {
   title: (count, example) => `Skipped ${counted(count, 'line')} of titles or comments, such as ${example}`,
+  legacyText: (count, example) =>
+    `Took what is not UTF-8 for Windows-1252 in ${counted(count, 'line')}, such as ${example}`,
   emptyRow: (count) => `Skipped ${counted(count, 'row')} with no values`,
   rowsInQuotes: (count, example) =>
     `The quotes in ${counted(count, 'row')} hold what look like other rows. Check for stray quotes in ${example}`,

@@ -4,11 +4,12 @@ import type { TableEncoding } from '../encoding.js';
 import { quoted } from '../wording.js';
 import type { DecimalMark, Notation, TableDialect } from './dialect.js';
 import { findColumns } from './find-columns.js';
-import { couldBeList, markShownBy } from './numbers.js';
+import { couldBeList, couldBeNumber, markShownBy } from './numbers.js';
+import type { TopRow } from './top-rows.js';
 import { speller } from './words.js';
 
 export interface NotationHints
-  extends Pick<Preparation, 'decimal' | 'label' | 'categorical' | 'numeric' | 'ignore'> {
+  extends Pick<Preparation, 'decimal' | 'label' | 'weight' | 'categorical' | 'numeric' | 'ignore'> {
   /** When the table is read for a model. */
   readonly encoding?: TableEncoding;
 }
@@ -17,7 +18,7 @@ interface SampledTable {
   readonly location: string;
   readonly delimiter: string;
   readonly names: readonly string[];
-  readonly sample: readonly (readonly string[])[];
+  readonly rows: readonly TopRow[];
 }
 
 interface SampledColumn {
@@ -50,12 +51,13 @@ function guessDecimalMark(table: SampledTable, hints: NotationHints): DecimalMar
   if (commas.length + points.length > 0) {
     const lead = commas.length - points.length;
     if (lead < 0 || (lead === 0 && delimiter !== ';')) return 'point';
-    if (!mayBeLists(commas, delimiter)) return 'comma';
-    if (hints.encoding) return trained ?? 'comma';
-    const [{ name, cells }] = commas;
+    const doubtful = likeliestList(commas, table);
+    if (!doubtful) return 'comma';
+    if (hints.encoding) return commas.some(({ isNumeric }) => isNumeric) ? 'comma' : (trained ?? 'comma');
+    const cure = commas.length > 1 ? 'the column in --categorical' : '--decimal point';
     throw new InputError(
-      `${location}: ${quoted(cells.find(couldBeList) ?? '')} in the column ${quoted(name)} may be a list, or a ` +
-        'number with a decimal comma. Train with --decimal comma for numbers, or --decimal point for lists',
+      `${location}: ${quoted(doubtful.cells.find(couldBeList) ?? '')} in the column ${quoted(doubtful.name)} may be ` +
+        `a list, or a number with a decimal comma. Train with --decimal comma for numbers, or ${cure} for lists`,
     );
   }
   const unclear = columns.flatMap(({ cells }) => cells).filter((field) => markShownBy(field) === 'either');
@@ -73,26 +75,34 @@ function guessDecimalMark(table: SampledTable, hints: NotationHints): DecimalMar
 }
 
 /** 1,2 is left out of a column that is known not to be numeric, or that shows it by a list such as 1,2,3. */
-function columnsWithoutLists({ names, sample }: SampledTable, hints: NotationHints): SampledColumn[] {
+function columnsWithoutLists({ names, rows }: SampledTable, hints: NotationHints): SampledColumn[] {
   const { encoding } = hints;
   const spell = speller(encoding?.columns.map(({ name }) => name) ?? []);
-  const given = (flag: string, specs: readonly string[] = []): string[] =>
-    sample.length > 0 ? specs.flatMap((spec) => findColumns(spec, names, flag)) : [];
+  const given = (flag: string, specs: string | readonly string[] = []): string[] =>
+    rows.length > 0 ? [specs].flat().flatMap((spec) => findColumns(spec, names, flag)) : [];
   const withRoles = (...roles: string[]): string[] =>
     encoding?.columns.filter(({ role }) => roles.includes(role)).map(({ name }) => name) ?? [];
-  const numeric = new Set([...given('--numeric', hints.numeric), ...withRoles('numeric', 'weight')]);
+  const numeric = new Set([
+    ...given('--numeric', hints.numeric),
+    ...given('--weight', hints.weight),
+    ...withRoles('numeric', 'weight'),
+  ]);
   const others = new Set([
     ...given('--categorical', hints.categorical),
     ...given('--ignore', hints.ignore),
     ...withRoles('categorical', 'hashed', 'ignored'),
   ]);
-  for (const name of given('--label', hints.label === undefined ? [] : [hints.label])) others.delete(name);
+  for (const name of given('--label', hints.label)) others.delete(name);
   const isLongList = (cell: string): boolean => couldBeList(cell) && markShownBy(cell) === undefined;
   return names.map(spell).map((name, at) => {
-    const cells = sample.map((fields) => fields[at] ?? '');
+    const cells = rows.map(({ fields }) => fields[at] ?? '');
     const isNumeric = numeric.has(name);
     const hasLists = !isNumeric && (others.has(name) || cells.some(isLongList));
-    return { name, cells: hasLists ? cells.filter((cell) => !couldBeList(cell)) : cells, isNumeric };
+    return {
+      name,
+      cells: hasLists ? cells.map((cell) => (couldBeList(cell) ? '' : cell)) : cells,
+      isNumeric,
+    };
   });
 }
 
@@ -108,11 +118,26 @@ function columnsByMark(
   return [columns.filter((_, at) => leads[at] > 0), columns.filter((_, at) => leads[at] < 0)];
 }
 
-/** Semicolons go with decimal commas, and commas do not. Between other delimiters, two columns are enough. */
-function mayBeLists(commas: readonly SampledColumn[], delimiter: string): boolean {
-  if (delimiter === ';' || (delimiter !== ',' && commas.length > 1)) return false;
+/** Of the columns that seem to have decimal commas, one that may as well hold lists. */
+function likeliestList(
+  commas: readonly SampledColumn[],
+  { delimiter, rows }: SampledTable,
+): SampledColumn | undefined {
   const isProof = (cell: string): boolean => markShownBy(cell) === 'comma' && !couldBeList(cell);
-  return !commas.some(({ cells, isNumeric }) => isNumeric || cells.some(isProof));
+  const unproven = commas.filter(({ cells, isNumeric }) => !isNumeric && !cells.some(isProof));
+  // Semicolons go with decimal commas, and commas do not. Between other delimiters, two columns are enough.
+  const needsProof = delimiter === ',' || (delimiter !== ';' && commas.length === 1);
+  if (needsProof && unproven.length === commas.length) return unproven[0];
+  return delimiter === ',' ? undefined : unproven.find(({ cells }) => isQuotedAsText(cells, rows));
+}
+
+/** R and others put quotes around text, and none around numbers. */
+function isQuotedAsText(cells: readonly string[], rows: readonly TopRow[]): boolean {
+  const row = cells.findIndex(couldBeList);
+  if (row < 0) return false;
+  const { text, fields } = rows[row];
+  const isQuoted = (cell: string): boolean => text.includes(`"${cell}"`);
+  return isQuoted(cells[row]) && fields.some((field) => couldBeNumber(field) && !isQuoted(field));
 }
 
 /** The mark for a model to remember: one that the delimiter alone would not give. */

@@ -115,7 +115,10 @@ export function countTitles(rows: readonly TopRow[], delimiter: string, width: n
     if (isComment(row)) return true;
     if (width === 1 || couldBeNumber(fields[0])) return false;
     if (delimiter === ' ') return fields.length !== width && (startsWithNumbers || !hasNumber(row));
-    return usedWidth(fields) === 1 && (fields.length === 1 || startsWithNumbers);
+    // A label with all its features left off comes again below.
+    const comesAgain = (): boolean =>
+      rows.some((other) => other.fields[0] === fields[0] && usedWidth(other.fields) > 1);
+    return usedWidth(fields) === 1 && (fields.length === 1 || startsWithNumbers) && !comesAgain();
   };
   // A file with no row of data is more likely the wrong file than a long title.
   return Math.max(

@@ -96,7 +96,8 @@ export const isJsonList = (line: string): boolean => /^\s*\[/.test(line);
 /** The index and its delimiter. Saved again by a spreadsheet, the tabs may be commas, semicolons or pipes. */
 const INDEX = /^(?:[^\t{]*(\t)|[^\t,;|{]*([,;|])) *(?="?\{)/;
 
-function withoutPadding(line: string): string {
+/** A spreadsheet pads short rows with delimiters. */
+export function withoutPadding(line: string): string {
   let end = line.length;
   while (end > 0 && ' \t\r\n,;|'.includes(line[end - 1])) end--;
   return line.slice(0, end);
@@ -108,7 +109,7 @@ export function isTabJson(line: string): boolean {
   if (!match || !/\}"?$/.test(withoutPadding(line))) return false;
   if (match[1]) return true;
   try {
-    return parseTabJson(line, new Flattener()).names.length > 0;
+    return valuesAfterIndex(line).every(isNested);
   } catch (error) {
     if (error instanceof RowError) return false;
     throw error;

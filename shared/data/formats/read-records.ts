@@ -1,5 +1,6 @@
 import type { ReadLog } from '../read-log.js';
 import { recordsOf } from '../text/records.js';
+import { quoted } from '../wording.js';
 
 /** DOS ends a file with Ctrl-Z, and some exports pad one with NULs. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: those are the characters meant
@@ -13,7 +14,8 @@ export function readRecords(
   read: (text: string) => void,
   delimiter?: string,
 ): void {
-  for (const { text, lines } of recordsOf(block, delimiter)) {
+  for (const { text, lines, isLegacy } of recordsOf(block, delimiter)) {
+    if (isLegacy) log.note('legacyText', () => quoted(text.trim()));
     try {
       if (FILLED.test(text)) read(text);
     } catch (error) {

@@ -43,7 +43,7 @@ export function sniffTable(head: Buffer, location: string, hints: TableHints): S
     hints.encoding && !(header && hints.encoding.named)
       ? alignColumns({ location, width, used, sample }, hints.encoding, hints.labelled ?? false)
       : namesOf(header?.slice(0, used) ?? Array(isWhole ? used : width).fill(''));
-  const notation = notationOfTable({ location, delimiter, names, sample }, hints);
+  const notation = notationOfTable({ location, delimiter, names, rows: data }, hints);
   const widths = widthsOf(sample, Math.min(used, names.length), shortRows);
   return { dialect: { format: 'table', delimiter, ...notation, names, header, widths }, sample };
 }

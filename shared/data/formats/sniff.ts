@@ -9,7 +9,14 @@ import { alignColumns } from './align-columns.js';
 import type { NamedRow } from './batch.js';
 import { notationOfText } from './decimal-mark.js';
 import type { Dialect, JsonDialect } from './dialect.js';
-import { Flattener, isJsonList, isTabJson, parseJsonLine, parseTabJson } from './json-rows.js';
+import {
+  Flattener,
+  isJsonList,
+  isTabJson,
+  parseJsonLine,
+  parseTabJson,
+  withoutPadding,
+} from './json-rows.js';
 import { couldBeNumber } from './numbers.js';
 import { isParquet, ParquetFile } from './parquet.js';
 import { sniffTable, type TableHints } from './sniff-table.js';
@@ -143,7 +150,8 @@ function isLibsvmInCells(line: string): boolean {
 
 /** `loneLabelsCount`: whether lines with one number and nothing else are rows with no features. */
 function isLibsvm(lines: readonly string[], loneLabelsCount: boolean): boolean {
-  const rows = lines.map((line) => line.split('#', 1)[0].trim().split(/\s+/, VOTING_LINES));
+  const unpadded = lines.map((line) => (/ \d+:/.test(line) ? withoutPadding(line) : line));
+  const rows = unpadded.map((line) => line.split('#', 1)[0].trim().split(/\s+/, VOTING_LINES));
   const isPair = (token: string): boolean => /^(?:[^:,;|"]*:[^:,;|]*|\d+:-?\d+,\d+)$/.test(token);
   const isLabel = (token: string): boolean => /^([^,;|"]+|[\d,+-]+)$/.test(token);
   const afterLabels = rows.flatMap((tokens) => (isPair(tokens[0]) ? tokens : tokens.slice(1)));

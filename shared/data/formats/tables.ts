@@ -12,10 +12,12 @@ import { RowChecker } from './row-checker.js';
 
 const PARQUET_BATCH_CELLS = 2 ** 16;
 
-/** A spreadsheet or pandas may add a header and empty rows to tab-and-JSON rows. They are noted. */
-function isSpreadsheetExtra(text: string, log: ReadLog): boolean {
-  if (/^[\s,;|]*$/.test(text)) log.note('emptyRow');
-  else if (log.isAtTop && /^[^\d{][^{]*$/.test(text)) log.note('title', () => quoted(text.trim()));
+/** Comments, and the header and empty rows that a spreadsheet adds to tab-and-JSON rows. They are noted. */
+function isExtra(text: string, format: JsonDialect['format'], log: ReadLog): boolean {
+  const isTabbed = format === 'tab-json';
+  const isTitle = isTabbed ? (text[0] === '#' || log.isAtTop) && /^[^\d{][^{]*$/.test(text) : text[0] === '#';
+  if (isTabbed && /^[\s,;|]*$/.test(text)) log.note('emptyRow');
+  else if (isTitle) log.note('title', () => quoted(text.trim()));
   else return false;
   return true;
 }
@@ -30,7 +32,7 @@ export async function* readJson(
   const parse = format === 'tab-json' ? parseTabJson : parseJsonLine;
   const flattener = new Flattener();
   const read = (text: string): void => {
-    if (format === 'tab-json' && isSpreadsheetExtra(text, log)) return;
+    if (isExtra(text, format, log)) return;
     const row = parse(text, flattener);
     const columns = names && isJsonList(text) ? names : row.names;
     if (row.cells.length > columns.length) throw wrongWidth(row.cells.length, columns);

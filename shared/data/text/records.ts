@@ -81,6 +81,8 @@ export interface TextRecord {
   readonly text: string;
   readonly end: number;
   readonly lines: number;
+  /** Whether some of it is not UTF-8. */
+  readonly isLegacy: boolean;
 }
 
 /** The whole records of a block that starts with one. */
@@ -88,8 +90,11 @@ export function* recordsOf(block: Buffer, delimiter?: string): Generator<TextRec
   const scanner = new RecordScanner(block, delimiter);
   const utf8 = isUtf8(block);
   for (let start = 0, end = scanner.end(0); end > 0; start = end, end = scanner.end(end)) {
-    const text = utf8 ? block.toString('utf8', start, end - 1) : decodeLine(block.subarray(start, end - 1));
+    const isLegacy = !utf8 && !isUtf8(block.subarray(start, end));
+    const text = isLegacy
+      ? decodeLine(block.subarray(start, end - 1))
+      : block.toString('utf8', start, end - 1);
     const lines = text.includes('\n') ? countBytes(block.subarray(start, end), LINE_FEED) : 1;
-    yield { text, end, lines };
+    yield { text, end, lines, isLegacy };
   }
 }

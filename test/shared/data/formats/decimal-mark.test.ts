@@ -27,6 +27,19 @@ test.each([
   }
 });
 
+test('asks between semicolons only if it has quotes that the numbers lack', async () => {
+  const text = 'tags;n;y\n"1,2";3,0;a\n"3,4";5,0;b\n';
+  await expect(read(text)).rejects.toThrow(/"tags" may be a list.*--categorical/);
+  expect((await read(text, { categorical: ['tags'] })).table.x).toEqual(ONE_HOT);
+  expect((await read('a;b;y\n"1,5";"3";a\n"2,5";"5";b\n')).table.x.join(' ')).toBe('1.5,3 2.5,5');
+});
+
+test('warns of a column whose numbers have the other decimal mark', async () => {
+  const text = 'a;b;y\n1.5;2,5;0\n2.5;3,25;1\n';
+  expect((await read(text)).warnings).toEqual([expect.stringContaining('If "1.5" is a number')]);
+  expect((await read(text, { categorical: ['a'] })).warnings).toEqual([]);
+});
+
 test('takes a column with a longer list for categories, and one with 1,0625 for numbers', async () => {
   expect((await read(LISTS.replace('3,4', '3,4,5'))).table.x).toEqual(ONE_HOT);
   expect((await read('x,y\n"1,5",a\n"1,0625",b\n')).table.x).toEqual([[1.5], [1.0625]]);

@@ -96,6 +96,7 @@ describe('a table as people save it', () => {
     ['gzipped', gzipSync(CSV)],
     ['gzipped in two members', Buffer.concat([gzipSync(CSV.slice(0, 30)), gzipSync(CSV.slice(30))])],
     ['as JSON Lines', jsonLines(objects)],
+    ['as JSON Lines under a comment', `# sales\n${jsonLines(objects)}`],
     ['as JSON Lines with NaN', jsonLines(objects).replace('null', 'NaN')],
     [
       'in files whose headers differ in order or are left off',
@@ -133,6 +134,10 @@ describe('a table as people save it', () => {
       [2, 4],
     ]);
     expect(said).toContain('2 rows had too few fields');
+  });
+
+  test('does not take a first row of only a label for a title', async () => {
+    expect((await read('yes\nno,1,2\nyes,3,4\n', { label: '1' })).table.y).toEqual([1, 0, 1]);
   });
 
   test('keeps delimiters, line breaks and quotes that stand inside quotes', async () => {
@@ -216,6 +221,8 @@ describe('a table as people save it', () => {
   test.each([
     ['1,1:0.5,2:1\n0,2:3,\n', 'looks like LIBSVM with delimiters between its index:value pairs'],
     ['1 1:0,5 2:1,5\n0 1:2,5\n', 'line 1: the value of "1:0,5" is not a number'],
+    ['1 1:1 2:3,,\n0 2:1,,\n', 'line 1: the value of "2:3,," is not a number'],
+    ['"1 1:1 2:3"\n"0 2:1"\n', 'remove any quotes that stand around whole lines'],
   ])('does not take LIBSVM that a spreadsheet saved for a table: %j', async (text, message) => {
     await expect(ingestText(text)).rejects.toThrow(message);
   });

@@ -15,9 +15,10 @@ test.each([
 });
 
 test('makes one category of a word in either character set, whatever else its line holds', async () => {
-  const { encoding } = await ingestText(
+  const { encoding, said } = await ingestText(
     joined('city,dish,y\nKöln,soup,0\nKöln,', legacy('purée,1\nKöln,'), 'purée,0\n'),
   );
+  expect(said).toContain('Windows-1252 in 2 lines, such as "Köln,purée,1"');
   expect(encoding.columns.map(({ categories }) => categories)).toEqual([
     ['Köln'],
     ['purée', 'soup'],
