@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { checkOutput, saveModel } from '../library/files.js';
+import { checkOutput, writeOutput } from '../library/files.js';
 import { type ErrorData, FanfitError, fromErrorData } from '../shared/errors.js';
 import { option, text } from '../shared/job/options/fields.js';
 import type { JobView } from '../shared/job/view.js';
+import { parseModel } from '../shared/model/model-file.js';
 import type { Backend } from './backend.js';
 import { Progress } from './display/progress.js';
 import { note, print, printJson } from './display/streams.js';
@@ -83,8 +84,10 @@ export function inputsOf({ spec }: { readonly spec: Readonly<Record<string, unkn
 export async function fetchModel(job: JobView, backend: Backend, path: string): Promise<void> {
   const { id } = job;
   checkOutput(path, inputsOf(job));
-  const model = await backend.jobs.model(id);
-  await saveModel(model, path).catch((cause: Error) => {
+  const file = await backend.jobs.modelFile(id);
+  // A damaged file must not replace a good one.
+  parseModel(file, `the model of job ${id}`);
+  await writeOutput(path, file).catch((cause: Error) => {
     const again = backend.commandFor(`status ${id} --out MODEL`);
     throw new FanfitError(`${cause.message}. The job still has the model: ${again}`, { cause });
   });

@@ -91,8 +91,12 @@ export class LocalJobs implements JobService {
   }
 
   async model(id: string): Promise<Model> {
+    return parseModel(await this.modelFile(id), `the model of job ${id}`);
+  }
+
+  async modelFile(id: string): Promise<Uint8Array> {
     await this.jobs.checkHasModel(id);
-    return parseModel(await this.store.get(modelKey(id)), `the model of job ${id}`);
+    return this.store.get(modelKey(id));
   }
 
   async wait(id: string, onProgress?: (job: JobView) => void): Promise<JobView> {

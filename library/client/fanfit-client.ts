@@ -73,8 +73,11 @@ export class FanfitClient implements JobService {
   }
 
   async model(id: string): Promise<Model> {
-    const { url } = await this.api.call('getModel', { id });
-    return parseModel(await download(url), `the model of job ${id}`);
+    return parseModel(await this.modelFile(id), `the model of job ${id}`);
+  }
+
+  async modelFile(id: string): Promise<Uint8Array> {
+    return download((await this.api.call('getModel', { id })).url);
   }
 
   async wait(id: string, onProgress?: (job: JobView) => void): Promise<JobView> {

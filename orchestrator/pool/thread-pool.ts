@@ -11,6 +11,13 @@ export interface ThreadSettings {
   readonly cacheBytes: number;
 }
 
+interface PoolOptions {
+  readonly root: string;
+  readonly threads?: number;
+  /** The most that each thread keeps of partitions between tasks. */
+  readonly cacheBytes?: number;
+}
+
 /** Leaves room for a task's scratch in a thread's 4 GiB of WebAssembly memory. */
 const MOST_CACHE_BYTES = 2.5 * 2 ** 30;
 /** Enough queued that no thread idles while the next task in line is another thread's. */
@@ -24,9 +31,9 @@ export class ThreadPool implements WorkerPool {
   readonly workerMegabytes = 1769;
   private readonly threads: Thread[];
 
-  constructor({ root, threads = availableParallelism() }: { root: string; threads?: number }) {
+  constructor({ root, threads = availableParallelism(), cacheBytes = MOST_CACHE_BYTES }: PoolOptions) {
     const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-    const settings = { root, cacheBytes: Math.min(MOST_CACHE_BYTES, memory / 2 / threads) };
+    const settings = { root, cacheBytes: Math.min(cacheBytes, memory / 2 / threads) };
     this.threads = Array.from({ length: threads }, () => new Thread(settings));
     this.concurrency = threads * TASKS_PER_THREAD;
   }

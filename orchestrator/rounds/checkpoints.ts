@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RoundRecord } from '../control/records.js';
 import type { Slice } from '../slice.js';
 import { keysOfCheckpoint } from './keys.js';
@@ -50,6 +51,8 @@ export class Checkpoints {
 
   private async commit({ state, view, stop, locals }: Checkpoint, spent: readonly string[]): Promise<void> {
     const { id, store, records } = this.slice;
+    // Encoding a large state takes a while, and a directory's writes block. The next round's tasks go out first.
+    await nextTurn();
     const record: RoundRecord = { view, stop, locals, ...(await this.states.save(view.round, state)) };
     if (!(await records.commitRound(record))) throw new Superseded();
     const kept = new Set(record.arrayKeys);

@@ -16,6 +16,8 @@ export interface JobService {
   /** A job with nothing left to do is returned as it is. */
   resume(id: string, options?: ResumeOptions): Promise<JobView>;
   model(id: string): Promise<Model>;
+  /** The model's file as it is stored, unchecked. */
+  modelFile(id: string): Promise<Uint8Array>;
   /** Reports the job as it goes, and returns it once it has stopped, for whatever reason. */
   wait(id: string, onProgress?: (job: JobView) => void): Promise<JobView>;
 }

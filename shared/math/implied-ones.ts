@@ -20,7 +20,9 @@ export function withImpliedOnes(x: Matrix, arena: Arena): Matrix {
   return whole;
 }
 
+export const hasImpliedOnes = (x: Matrix): boolean => implied.has(x);
+
 /** For a kernel that takes the address 0 to mean that every value is 1. */
 export function addressOfValues(x: SparseMatrix, arena: Arena): number {
-  return implied.has(x) ? 0 : arena.address(x.values);
+  return hasImpliedOnes(x) ? 0 : arena.address(x.values);
 }

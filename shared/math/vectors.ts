@@ -35,6 +35,13 @@ export function plus(x: Vector, y: Vector, factor = 1): Float64Array {
 
 export const minus = (x: Vector, y: Vector): Float64Array => plus(x, y, -1);
 
+/** As `x.map`, which is many times slower. */
+export function mapped(x: Float64Array, change: (value: number) => number): Float64Array {
+  const result = new Float64Array(x.length);
+  for (let at = 0; at < x.length; at++) result[at] = change(x[at]);
+  return result;
+}
+
 export function sum(x: Vector): number {
   let total = 0;
   for (let at = 0; at < x.length; at++) total += x[at];

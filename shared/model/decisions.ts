@@ -1,3 +1,4 @@
+import { mapped } from '../math/vectors.js';
 import { outputsOf, type Scorer } from './model.js';
 
 /** Each row's predicted class, by its position. A tie goes to the earlier class. */
@@ -22,7 +23,7 @@ export function probabilitiesOf(scorer: Scorer, scores: Float64Array): Float64Ar
   const outputs = outputsOf(target);
   if (outputs === 1) {
     const [slope, centre] = calibration ? [calibration.slope, threshold] : [1, 0];
-    return scores.map((score) => 1 / (1 + Math.exp(-slope * (score - centre))));
+    return mapped(scores, (score) => 1 / (1 + Math.exp(-slope * (score - centre))));
   }
   if (calibration)
     return normalise(

@@ -1,5 +1,6 @@
 import type { Matrix } from '../math/matrix.js';
 import { times } from '../math/products.js';
+import { norm1, normSquared } from '../math/vectors.js';
 import { type KernelPredictor, kernelScores } from './kernel-predictor.js';
 
 /** score = W·x + b */
@@ -26,10 +27,5 @@ export function scoreRows(predictor: Predictor, x: Matrix): Float64Array {
 /** (l2 / 2)·‖w‖² + l1·‖w‖₁ */
 export function penaltyOf(predictor: Predictor, { l2, l1 }: { l2: number; l1: number }): number {
   if (predictor.kind === 'kernel') return (l2 / 2) * predictor.normSquared;
-  let [squares, magnitudes] = [0, 0];
-  for (const weight of predictor.weights) {
-    squares += weight * weight;
-    magnitudes += Math.abs(weight);
-  }
-  return (l2 / 2) * squares + l1 * magnitudes;
+  return (l2 / 2) * normSquared(predictor.weights) + l1 * norm1(predictor.weights);
 }

@@ -42,7 +42,7 @@ function copyOf(block: Buffer, arena: Arena): Uint8Array {
 }
 
 /** WebAssembly parses runs of ordinary lines. Each line at which it stops goes to `parseLibsvmLine`. */
-class BlockParser {
+export class BlockParser {
   private readonly text: number;
   private readonly offsets: Uint32Array;
   private readonly indices: Uint32Array;

@@ -28,7 +28,7 @@ function lbfgsMethod(problem: Problem): Method<Moments> {
     alwaysSearches: !wide && data.nonZeros * outputs <= CHEAP_PASS * data.partitions.length,
     // The curvature changes less and less, so each measurement serves for as long again as the run so far.
     isStale: (steps, age) => loss !== 'squared' && 2 * age >= steps + 2,
-    measure: (pass) => sumMoments(problem, pass, narrow),
+    measure: (pass, { examples }) => sumMoments(problem, examples.x, pass, narrow),
     fit: (sums) => fitMoments(problem, sums),
     propose(point, moments, secants) {
       if (problem.l1 > 0) return orthantStep(problem, point, moments, secants);

@@ -1,3 +1,5 @@
+import { hasImpliedOnes } from '../../math/implied-ones.js';
+import type { Matrix } from '../../math/matrix.js';
 import type { Preconditioner } from '../../math/optimise/two-loop.js';
 import type { Vector } from '../../math/vectors.js';
 import { sumByOutput, weightCount } from '../linear/coefficients.js';
@@ -18,13 +20,19 @@ export interface Moments {
 }
 
 /** Σh·x, Σh·x² and Σh over a partition's rows, where h is the curvature. */
-export function sumMoments(problem: Problem, { bands, curvatures, arena }: Pass, narrow: boolean): Vector[] {
-  const moments = [false, true].map((squares) => {
+export function sumMoments(
+  problem: Problem,
+  x: Matrix,
+  { bands, curvatures, arena }: Pass,
+  narrow: boolean,
+): Vector[] {
+  function sumOf(squares: boolean): Vector {
     const sums = arena.f64(weightCount(problem));
     for (const band of bands) band.transposeTimes(curvatures, sums, squares);
     return narrow ? new Float32Array(sums) : sums.slice();
-  });
-  return [...moments, sumByOutput(curvatures, problem.outputs)];
+  }
+  const firsts = sumOf(false);
+  return [firsts, hasImpliedOnes(x) ? firsts.slice() : sumOf(true), sumByOutput(curvatures, problem.outputs)];
 }
 
 export function fitMoments(problem: Problem, [firsts, seconds, totals]: readonly Vector[]): Moments {
