@@ -1,9 +1,13 @@
 import { join, relative } from 'node:path';
+import type { Worker } from 'node:worker_threads';
 import type { FanfitClient } from '../library/client.js';
+import { InlinePool } from '../orchestrator/pool/inline-pool.js';
+import { ThreadPool } from '../orchestrator/pool/thread-pool.js';
+import type { WorkerPool } from '../orchestrator/pool/worker-pool.js';
 import { FanfitError } from '../shared/errors.js';
 import type { JobService } from '../shared/job/job-service.js';
 import { modelKey } from '../shared/store/keys.js';
-import { earlyPool } from './early-pool.js';
+import { localHome } from '../shared/store/local-home.js';
 
 /** Where a command's jobs are: on this machine, or on a stack. */
 export interface Backend<Jobs extends JobService = JobService> {
@@ -13,6 +17,16 @@ export interface Backend<Jobs extends JobService = JobService> {
   commandFor(words: string): string;
   /** Where a job's model is, or how to get it. */
   modelOf(id: string): string;
+}
+
+/** What the launcher has got ready for the local job that it expects. */
+export type HeadStart = Worker | 'no thread';
+
+let earlyPool: WorkerPool | undefined;
+
+export function takeHeadStart(started: HeadStart): void {
+  const root = localHome();
+  earlyPool = started === 'no thread' ? new InlinePool(root) : new ThreadPool({ root, started });
 }
 
 /** Loads only the back end that is used: a local run never loads the AWS SDK. */

@@ -25,6 +25,7 @@ import { Jobs } from './control/jobs.js';
 import type { AttemptId } from './control/launcher.js';
 import { ProcessLauncher } from './control/process-launcher.js';
 import { ThreadPool } from './pool/thread-pool.js';
+import type { WorkerPool } from './pool/worker-pool.js';
 
 export interface LocalOptions {
   /** Where jobs are kept; default: FANFIT_HOME, or `.fanfit` in the current folder. */
@@ -39,24 +40,25 @@ const POLL_MS = 200;
 export class LocalJobs implements JobService {
   readonly store: DirectoryStore;
   private readonly sources = localSources();
-  private readonly pool: ThreadPool;
+  private readonly pool: WorkerPool;
   private readonly jobs: Jobs;
   private readonly running = new Map<string, { ended: Promise<unknown>; canceller: AbortController }>();
   private readonly progress = new EventEmitter<{ view: [JobView] }>().setMaxListeners(0);
 
   /** `startedPool` is on the same home: the command starts its threads before it loads anything else. */
-  constructor({ home = localHome(), threads }: LocalOptions = {}, startedPool?: ThreadPool) {
+  constructor({ home = localHome(), threads }: LocalOptions = {}, startedPool?: WorkerPool) {
     this.store = new DirectoryStore(home);
     this.pool = startedPool ?? new ThreadPool({ root: this.store.root, threads });
     this.jobs = new Jobs(this.store, new ProcessLauncher(this.store, (attempt) => this.run(attempt)));
   }
 
   async start(input: JobSpec): Promise<JobView> {
-    this.pool.warmUp();
+    this.pool.warmUp?.();
     const spec = parseInput(jobSpecSchema, input);
     checkOptions(spec);
     // A missing file should not use up the job's id.
-    this.pool.warmUp(planPieces(await this.sources.find(spec.data)).length);
+    const files = await this.sources.find(spec.data);
+    this.pool.warmUp?.(planPieces(files).length);
     for (const location of [spec.test, spec.warmStart]) if (location) await this.sources.find(location);
     for (const name of ['data', 'test', 'warmStart', 'problem'] as const) spec[name] &&= absolute(spec[name]);
     return this.jobs.start(spec);

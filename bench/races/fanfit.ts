@@ -25,7 +25,7 @@ type Arguments = readonly (string | number)[];
 
 /** The command, with `folder` for its home: in a new folder it finds no partitions to reuse. */
 export function runFanfit(args: Arguments, folder: string): Promise<Timed> {
-  const command = [process.execPath, packagePath('dist', 'cli.js'), ...args.map(String)];
+  const command = [process.execPath, packagePath('dist', 'cli.cjs'), ...args.map(String)];
   return timeProcess(command, folder, { FANFIT_HOME: folder });
 }
 

@@ -1,25 +1,19 @@
-import { availableParallelism, totalmem } from 'node:os';
-import { Worker } from 'node:worker_threads';
+import { availableParallelism } from 'node:os';
+import type { Worker } from 'node:worker_threads';
 import { outOfMemory, TransientError } from '../../shared/errors.js';
 import { packagePath } from '../../shared/package-path.js';
 import type { Task, TaskReply } from '../../shared/tasks/protocol.js';
-import type { WorkerPool } from './worker-pool.js';
-
-export interface ThreadSettings {
-  /** The folder of the DirectoryStore. */
-  readonly root: string;
-  readonly cacheBytes: number;
-}
+import { startThread } from './start-thread.js';
+import { ONE_CORE_MEGABYTES, type WorkerPool } from './worker-pool.js';
 
 interface PoolOptions {
+  /** The folder of the DirectoryStore. */
   readonly root: string;
   readonly threads?: number;
-  /** The most that each thread keeps of partitions between tasks. */
-  readonly cacheBytes?: number;
+  /** A thread that was started with these same options. */
+  readonly started?: Worker;
 }
 
-/** Leaves room for a task's scratch in a thread's 4 GiB of WebAssembly memory. */
-const MOST_CACHE_BYTES = 2.5 * 2 ** 30;
 /** Enough queued that no thread idles while the next task in line is another thread's. */
 const TASKS_PER_THREAD = 8;
 
@@ -27,18 +21,18 @@ const TASKS_PER_THREAD = 8;
 export class ThreadPool implements WorkerPool {
   readonly concurrency: number;
   readonly elastic = false;
-  /** A Lambda function with one core. */
-  readonly workerMegabytes = 1769;
+  readonly workerMegabytes = ONE_CORE_MEGABYTES;
   private readonly threads: Thread[];
 
-  constructor({ root, threads = availableParallelism(), cacheBytes = MOST_CACHE_BYTES }: PoolOptions) {
-    const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-    const settings = { root, cacheBytes: Math.min(cacheBytes, memory / 2 / threads) };
-    this.threads = Array.from({ length: threads }, () => new Thread(settings));
+  constructor({ root, threads = availableParallelism(), started }: PoolOptions) {
+    this.threads = Array.from(
+      { length: threads },
+      () => new Thread(() => startThread(packagePath('dist'), root, threads)),
+    );
+    if (started) this.threads[0].adopt(started);
     this.concurrency = threads * TASKS_PER_THREAD;
   }
 
-  /** Starts the threads for so many tasks now, so that they load while the caller does something else. */
   warmUp(tasks = 1): void {
     for (const thread of this.threads.slice(0, tasks)) thread.start();
   }
@@ -57,7 +51,7 @@ class Thread {
   private worker?: Worker;
   private readonly queue: { task: Task; resolve(reply: TaskReply): void; reject(error: Error): void }[] = [];
 
-  constructor(private readonly settings: ThreadSettings) {}
+  constructor(private readonly startWorker: () => Worker) {}
 
   run(task: Task): Promise<TaskReply> {
     return new Promise((resolve, reject) => {
@@ -66,9 +60,10 @@ class Thread {
   }
 
   start(): Worker {
-    if (this.worker) return this.worker;
-    // The host's own flags, such as a loader or --input-type, are not meant for this bundle.
-    const worker = new Worker(packagePath('dist', 'thread.cjs'), { workerData: this.settings, execArgv: [] });
+    return this.worker ?? this.adopt(this.startWorker());
+  }
+
+  adopt(worker: Worker): Worker {
     let cause: NodeJS.ErrnoException | undefined;
     worker.on('message', (reply: TaskReply) => {
       if (this.worker !== worker) return;
@@ -86,7 +81,6 @@ class Thread {
         ?.reject(cause?.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory(cause) : stopped(cause));
       this.sendNext();
     });
-    worker.unref();
     this.worker = worker;
     return worker;
   }

@@ -1,5 +1,8 @@
 import type { Task, TaskReply } from '../../shared/tasks/protocol.js';
 
+/** Of a Lambda function with one core, which is what a local worker is billed as. */
+export const ONE_CORE_MEGABYTES = 1769;
+
 /** Lambda functions, or threads. */
 export interface WorkerPool {
   /** How many invocations are worth having in flight. */
@@ -13,5 +16,7 @@ export interface WorkerPool {
    * with ResourceError if the worker ran out of memory or time, or with TransientError if it was lost.
    */
   invoke(task: Task): Promise<TaskReply>;
+  /** Readies the workers for so many tasks now, while the caller does something else. */
+  warmUp?(tasks?: number): void;
   close(): Promise<void>;
 }

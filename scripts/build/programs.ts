@@ -5,25 +5,10 @@ import { join, resolve } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 // Every job waits for the command and a thread to load. So each is one file with its bytecode beside it, and a
-// launcher of a few lines. See shared/run-program.ts.
+// launcher of a few lines. See shared/load-program.ts.
 
 const FOLDER = 'dist/programs';
-const PROGRAMS = [
-  {
-    name: 'cli',
-    entry: 'cli/main.ts',
-    launcher: 'dist/cli.js',
-    whenToSave: "process.on('exit', save)",
-  },
-  {
-    name: 'thread',
-    entry: 'orchestrator/pool/thread-entry.ts',
-    // As CommonJS, a thread need not start Node's loader of ES modules.
-    launcher: 'dist/thread.cjs',
-    whenToSave: "require('node:worker_threads').parentPort.on('message', save)",
-  },
-];
-type Program = (typeof PROGRAMS)[number];
+const PROGRAMS = { cli: 'cli/main.ts', thread: 'orchestrator/pool/thread-entry.ts' };
 
 const COMMON: BuildOptions = {
   bundle: true,
@@ -47,15 +32,17 @@ export async function buildPrograms(): Promise<void> {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   const charts = { entryPoints: ['library/report/echarts.ts'], outfile: `${FOLDER}/echarts.cjs` };
-  await Promise.all([...PROGRAMS.map(bundleProgram), build({ ...COMMON, ...charts })]);
+  await Promise.all([...Object.entries(PROGRAMS).map(bundleProgram), build({ ...COMMON, ...charts })]);
   // V8 compiles a function when it is first called. So a small job is run, by launchers that save what it compiled.
-  await Promise.all(PROGRAMS.map((program) => bundleLauncher(program, program.whenToSave)));
+  await bundleLaunchers(true);
   trainSample();
-  await Promise.all(PROGRAMS.map((program) => bundleLauncher(program)));
-  chmodSync('dist/cli.js', 0o755);
+  await bundleLaunchers(false);
+  // For scripts that name the command's file.
+  writeFileSync('dist/cli.js', "#!/usr/bin/env node\nimport './cli.cjs';\n");
+  for (const command of ['dist/cli.cjs', 'dist/cli.js']) chmodSync(command, 0o755);
 }
 
-async function bundleProgram({ name, entry }: Program): Promise<void> {
+async function bundleProgram([name, entry]: [string, string]): Promise<void> {
   const { outputFiles } = await build({
     ...COMMON,
     entryPoints: [entry],
@@ -65,21 +52,18 @@ async function bundleProgram({ name, entry }: Program): Promise<void> {
     define: { 'import.meta.url': '__filename' },
   });
   const body = outputFiles[0].text.replaceAll(/(?<![\w.$"'`])import\(/g, 'importModule(');
-  writeFileSync(`${FOLDER}/${name}.js`, `(function (require, __filename, importModule) {${body}})`);
+  writeFileSync(`${FOLDER}/${name}.js`, `(function (module, require, __filename, importModule) {${body}})`);
 }
 
-async function bundleLauncher({ name, launcher }: Program, whenToSave?: string): Promise<void> {
-  const isModule = launcher.endsWith('.js');
-  const contents = `#!/usr/bin/env node
-    import { writeFileSync } from 'node:fs';
-    import { join } from 'node:path';
-    import { bytecodeOf, runProgram } from './shared/run-program.js';
-    const path = join(${isModule ? 'import.meta.dirname' : '__dirname'}, 'programs', '${name}.js');
-    const script = runProgram(path);
-    const save = () => writeFileSync(bytecodeOf(path), script.createCachedData());
-    ${whenToSave ?? ''}`;
-  const format = isModule ? 'esm' : 'cjs';
-  await build({ ...COMMON, stdin: { contents, resolveDir: '.' }, format, outfile: launcher });
+/** As CommonJS, they need not start Node's loader of ES modules. */
+async function bundleLaunchers(savesBytecode: boolean): Promise<void> {
+  await build({
+    ...COMMON,
+    entryPoints: { cli: 'cli/launch.ts', thread: 'orchestrator/pool/thread-launch.ts' },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    define: { SAVES_BYTECODE: String(savesBytecode), 'import.meta.dirname': '__dirname' },
+  });
 }
 
 function trainSample(): void {
@@ -87,12 +71,14 @@ function trainSample(): void {
   try {
     const rows = Array.from({ length: 40 }, (_, row) => `${row % 2} 1:${row % 7} 2:0.${row % 4}\n`);
     writeFileSync(join(home, 'rows'), rows.join(''));
-    const command = [resolve('dist/cli.js'), 'train', 'rows', '--out', 'model'];
-    execFileSync(process.execPath, command, {
-      cwd: home,
-      env: { ...process.env, FANFIT_HOME: home },
-      stdio: 'pipe',
-    });
+    const command = [resolve('dist/cli.cjs'), 'train', 'rows', '--out', 'model'];
+    // With threads, and without.
+    for (const more of [['--workers', '1'], []])
+      execFileSync(process.execPath, [...command, ...more], {
+        cwd: home,
+        env: { ...process.env, FANFIT_HOME: home },
+        stdio: 'pipe',
+      });
   } finally {
     rmSync(home, { recursive: true });
   }

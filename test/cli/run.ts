@@ -6,7 +6,7 @@ import { Random } from '../../shared/math/random.js';
 /** Starts the built command in `cwd`. `ended` gives its exit status and all that it printed. */
 export function startFanfit(cwd, line) {
   const env = { ...process.env, FANFIT_HOME: '', FORCE_COLOR: undefined };
-  const child = spawn(process.execPath, [resolve('dist/cli.js'), ...line.split(' ')], {
+  const child = spawn(process.execPath, [resolve('dist/cli.cjs'), ...line.split(' ')], {
     cwd,
     env,
     timeout: 100_000,

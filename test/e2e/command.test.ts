@@ -10,7 +10,7 @@ import { describeWithRealData, realData } from '../support/files.js';
 const stack = useStack();
 
 const fanfit = (...args) =>
-  run(process.execPath, [packagePath('dist/cli.js'), ...args], { cwd: stack.folder });
+  run(process.execPath, [packagePath('dist/cli.cjs'), ...args], { cwd: stack.folder });
 const hasCurl = await run('curl', ['--help', 'all']).then(
   ({ stdout }) => stdout.includes('--aws-sigv4'),
   () => false,
