@@ -2,7 +2,7 @@ import { fingerprint } from '../../shared/codec/fingerprint.js';
 import type { DataShape, Dataset, TestSet } from '../../shared/data/dataset.js';
 import type { Reading } from '../../shared/data/formats/read-pieces.js';
 import { remarksOf, reviewReports } from '../../shared/data/read-log.js';
-import { dialectFor, noRows } from '../../shared/data/read-rows.js';
+import { dialectFor, noGoodRows } from '../../shared/data/read-rows.js';
 import { type Learnt, rulesOf } from '../../shared/data/rules.js';
 import { totalBytes } from '../../shared/data/source/pieces.js';
 import type { Survey } from '../../shared/data/survey/surveyor.js';
@@ -32,8 +32,12 @@ async function build(
   like?: Learnt,
 ): Promise<Omit<Dataset, 'id'>> {
   const { maxBadRows = 0, scale = 'none' } = options;
-  const survey = (reading: Reading): Promise<Survey> =>
-    passes.survey({ ...reading, maxBadRows, measuresIndices: scale !== 'none' && !like });
+  async function survey(reading: Reading): Promise<Survey> {
+    const found = await passes.survey({ ...reading, maxBadRows, measuresIndices: scale !== 'none' && !like });
+    const { skippedRows, warnings } = reviewReports(passes.reports, maxBadRows);
+    if (found.rows === 0 && skippedRows > 0) throw noGoodRows(source.location, skippedRows, warnings);
+    return found;
+  }
   const lesson = like ? await learnLike(source, like, survey) : await learn(source, options, survey);
   const { dialect, rules, encoding, target, rows, impliesOnes } = lesson;
   const bytes = encoding.kind === 'lines' ? totalBytes(source.files) : encodedBytes(rows, lesson);
@@ -69,8 +73,9 @@ export async function ingestTest(
     const dialect = await dialectFor(model, { location, files, labelled: true }, job.sources);
     const plan = { ...model, dialect, rules: rulesOf(model, 'evaluate'), maxBadRows };
     const { parts, reports } = await new Passes(job, id, files).encodeTest(plan);
-    const { notes, warnings } = joinRemarks(reviewReports(reports, maxBadRows), remarksOf(reports));
-    if (parts.length === 0) throw noRows(location);
+    const ofBadRows = reviewReports(reports, maxBadRows);
+    if (parts.length === 0) throw noGoodRows(location, ofBadRows.skippedRows, ofBadRows.warnings);
+    const { notes, warnings } = joinRemarks(ofBadRows, remarksOf(reports));
     const ofTest = (remark: string): string => `Test data: ${remark}`;
     return { parts, notes: notes.map(ofTest), warnings: warnings.map(ofTest) };
   });

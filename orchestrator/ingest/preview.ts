@@ -9,6 +9,7 @@ import type { Sources } from '../../shared/data/sources.js';
 import { type Survey, Surveyor } from '../../shared/data/survey/surveyor.js';
 import { counted } from '../../shared/data/wording.js';
 import type { JobSpec } from '../../shared/job/spec.js';
+import { withArena } from '../../shared/math/arena.js';
 import { chooseSplit, encodedBytes } from './choose-split.js';
 import { joinRemarks, learn } from './learn.js';
 import { ingestOptionsOf } from './options.js';
@@ -44,7 +45,6 @@ export async function previewData(spec: JobSpec, sources: Sources): Promise<Prev
   const log = new ReadLog(Infinity);
   for await (const examples of new Encoder(lesson).encodeAll(sample.batches(lesson, log), log))
     selections.push({ examples });
-  const totals = totalsOf(gather(selections).message, target.kind === 'classes' ? target.labels.length : 0);
 
   const rows = await sample.estimateRows(lesson.rows);
   const bytes =
@@ -59,6 +59,9 @@ export async function previewData(spec: JobSpec, sources: Sources): Promise<Prev
     notes: rows === lesson.rows ? [] : [`Estimated from a sample of ${counted(lesson.rows, 'row')}`],
     warnings: badRows > 0 ? [`Met ${counted(badRows, 'bad row')} in the sample`] : [],
   };
-  const shape = shapeOf(lesson, split, partitions, totals, lesson.rows);
+  const classes = target.kind === 'classes' ? target.labels.length : 0;
+  const shape = withArena((arena) =>
+    shapeOf(lesson, split, partitions, totalsOf(gather(selections).message, classes, arena), lesson.rows),
+  );
   return { ...shape, isSeekable, ...joinRemarks(ofSample, lesson, ofSplit) };
 }

@@ -1,4 +1,5 @@
 import type { Remarks } from '../../shared/data/dataset.js';
+import { noGoodRows } from '../../shared/data/read-rows.js';
 import { listed } from '../../shared/data/wording.js';
 import { InputError } from '../../shared/errors.js';
 import type { Metrics } from '../../shared/model/metrics.js';
@@ -6,7 +7,7 @@ import type { Model } from '../../shared/model/model.js';
 import { checkPrediction } from '../../shared/model/predict.js';
 import type { JobContext } from '../job-context.js';
 import { gatherMetrics, rankedScoresFor, unseenWarnings } from './gather-metrics.js';
-import { noGoodRows, planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
+import { planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
 
 export interface Evaluation extends Metrics {
   /** How many bad rows were left out, if any. */

@@ -1,5 +1,6 @@
 import type { Remarks } from '../../shared/data/dataset.js';
 import { type ReadReport, reviewReports } from '../../shared/data/read-log.js';
+import { noGoodRows } from '../../shared/data/read-rows.js';
 import { counted } from '../../shared/data/wording.js';
 import type { Model } from '../../shared/model/model.js';
 import { checkPrediction, describeOutput, type PredictOptions } from '../../shared/model/predict.js';
@@ -7,7 +8,7 @@ import { FOLDERS, padded } from '../../shared/store/keys.js';
 import type { Predicted } from '../../shared/tasks/chunk-tasks.js';
 import type { InputOf } from '../../shared/tasks/table.js';
 import type { JobContext } from '../job-context.js';
-import { noGoodRows, planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
+import { planScoring, reviewScoring, type ScoringRequest } from './scoring-plan.js';
 
 export type PredictRequest = PredictOptions & ScoringRequest;
 export type PredictionSummary = { readonly rows: number } & Remarks;

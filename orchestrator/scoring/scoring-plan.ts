@@ -1,7 +1,6 @@
 import type { Remarks } from '../../shared/data/dataset.js';
 import { type ReadReport, remarksOf, reviewReports } from '../../shared/data/read-log.js';
-import { type Chunk, noRows, planChunks } from '../../shared/data/read-rows.js';
-import { InputError } from '../../shared/errors.js';
+import { type Chunk, planChunks } from '../../shared/data/read-rows.js';
 import type { Model } from '../../shared/model/model.js';
 import type { BadRowOptions } from '../../shared/model/predict.js';
 import type { JobContext } from '../job-context.js';
@@ -33,8 +32,4 @@ export function reviewScoring(
   const { skippedRows, warnings: ofBadRows } = reviewReports(reports, maxBadRows);
   const { notes, warnings } = remarksOf(reports);
   return { skippedRows, notes, warnings: [...ofBadRows, ...warnings] };
-}
-
-export function noGoodRows(data: string, skippedRows: number, [ofBadRows]: readonly string[]): InputError {
-  return skippedRows > 0 ? new InputError(`${data} has only bad rows. ${ofBadRows}`) : noRows(data);
 }

@@ -76,6 +76,8 @@ export async function repairPartitions(slice: Slice, fault: FanfitError): Promis
   const again = await makePlan(plan.problem.options, slice);
   slice.fleet.forget();
   if (again.dataset.id !== plan.dataset.id || again.test?.parts[0].key !== plan.test?.parts[0].key) {
-    throw new InputError(`${fault.message}, and the data has changed since the job began. Start a new job`);
+    throw new InputError(
+      `${fault.message}, and the data, or the way that fanfit prepares it, has changed since the job began. Start a new job`,
+    );
   }
 }

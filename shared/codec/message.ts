@@ -50,8 +50,8 @@ export function draftMessage<Message>(outline: unknown, zeros?: Zeros): Draft<Me
   return { message: treeOf(bytes), seal: () => sealed(bytes) };
 }
 
-export function encodeMessage(message: unknown): Uint8Array {
-  return sealed(layOut(message));
+export function encodeMessage(message: unknown, zeros?: Zeros): Uint8Array {
+  return sealed(layOut(message, zeros));
 }
 
 function layOut(message: unknown, zeros: Zeros = Buffer.alloc): Buffer {

@@ -1,3 +1,4 @@
+import { encodeMessage } from '../codec/message.js';
 import { FanfitError } from '../errors.js';
 import { Arena } from '../math/arena.js';
 import { type ObjectStore, readMessage, writeMessage } from '../store/object-store.js';
@@ -125,18 +126,20 @@ async function storePartition(
 ): Promise<StoredPartition> {
   const [scratch, home] = [new Arena(), new Arena()];
   try {
-    const draft = gatherBoth(await collect(scratch), (bytes) => home.u8(bytes));
+    const draft = gatherBoth(await collect(scratch), (size) => home.u8(size));
     scratch.free();
     const [partition, bytes] = [draft.message as Partition, draft.seal()];
-    const totals = totalsOf(partition.train, classes);
+    const totals = encodeMessage(totalsOf(partition.train, classes, scratch), (size) => scratch.u8(size));
     // Neither write may outlast the memory that it reads.
-    const writes = await Promise.allSettled([store.put(key, bytes), writeMessage(store, output, totals)]);
+    const writes = await Promise.allSettled([store.put(key, bytes), store.put(output, totals)]);
     for (const write of writes) if (write.status === 'rejected') throw write.reason;
     cache.adopt(key, partition, home);
     return { key, rows: partition.train.x.rows, bytes: bytes.length };
   } catch (error) {
-    for (const arena of [scratch, home]) arena.free();
+    home.free();
     throw error;
+  } finally {
+    scratch.free();
   }
 }
 

@@ -80,6 +80,10 @@ function checkSomeFeature({ columns }: TableEncoding, sample: readonly NamedRow[
 export const noRows = (location: string): InputError =>
   new InputError(`${location} is empty: it has no rows`);
 
+export function noGoodRows(data: string, skippedRows: number, [ofBadRows]: readonly string[]): InputError {
+  return skippedRows > 0 ? new InputError(`${data} has only bad rows. ${ofBadRows}`) : noRows(data);
+}
+
 /**
  * Batches in row order, none empty. `y` is −1 for a class not seen in training. If the log allows bad rows,
  * the caller must review its report with those of the other chunks, since the allowance is for them all.

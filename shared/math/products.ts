@@ -1,16 +1,16 @@
 import { type Arena, withArena } from './arena.js';
 import { heap } from './heap.js';
 import type { Matrix } from './matrix.js';
-import { bandsOf } from './products/bands.js';
+import { type Band, bandsOf } from './products/bands.js';
 
 const inHeap = (values: Float64Array, arena: Arena): Float64Array =>
   heap.holds(values) ? values : arena.copy(values);
 
-/** X·Wᵀ, rows × outputs, where W is outputs × columns. Both are row-major. */
-export function times(x: Matrix, weights: Float64Array, outputs = 1): Float64Array {
+/** X·Wᵀ, rows × outputs, where W is outputs × columns. Both are row-major. X's `tiles` give the same, sooner. */
+export function times(x: Matrix, weights: Float64Array, outputs = 1, tiles?: readonly Band[]): Float64Array {
   return withArena((arena) => {
     const [given, scores] = [inHeap(weights, arena), arena.f64(x.rows * outputs)];
-    for (const band of bandsOf(x, outputs, arena)) band.times(given, scores);
+    for (const band of tiles ?? bandsOf(x, outputs, arena)) band.times(given, scores);
     return scores.slice();
   });
 }

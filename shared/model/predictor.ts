@@ -1,4 +1,5 @@
 import type { Matrix } from '../math/matrix.js';
+import type { Band } from '../math/products/bands.js';
 import { times } from '../math/products.js';
 import { norm1, normSquared } from '../math/vectors.js';
 import { type KernelPredictor, kernelScores } from './kernel-predictor.js';
@@ -16,10 +17,10 @@ export interface LinearPredictor {
 export type Predictor = LinearPredictor | KernelPredictor;
 
 /** rows × outputs, row-major. Two classes have one output. */
-export function scoreRows(predictor: Predictor, x: Matrix): Float64Array {
+export function scoreRows(predictor: Predictor, x: Matrix, tiles?: readonly Band[]): Float64Array {
   const outputs = predictor.intercepts.length;
   const scores =
-    predictor.kind === 'kernel' ? kernelScores(predictor, x) : times(x, predictor.weights, outputs);
+    predictor.kind === 'kernel' ? kernelScores(predictor, x) : times(x, predictor.weights, outputs, tiles);
   for (let at = 0; at < scores.length; at++) scores[at] += predictor.intercepts[at % outputs];
   return scores;
 }

@@ -1,6 +1,7 @@
 import type { Examples } from '../data/examples.js';
 import { lossSum } from '../math/losses/index.js';
 import { selectRows } from '../math/matrix.js';
+import { keyOfTiles } from '../math/products/tiled-bands.js';
 import { gatherRows } from '../math/vectors.js';
 import type { Model } from '../model/model.js';
 import { scoreRows } from '../model/predictor.js';
@@ -40,7 +41,7 @@ async function measurePartition(
   const { train, validation } = partition.value;
   const scores = trainScores
     ? gatherRows(trainScores, train.ids, problem.outputs)
-    : scoreRows(model.predictor, train.x);
+    : scoreRows(model.predictor, train.x, partition.leftover(keyOfTiles(problem.outputs)));
   await writeMessage(store, input.talliesKey, {
     train: tallyOf(model, scores, train.y, input.rankedScores),
     validation: validation && tallyExamples(model, validation, input.rankedScores),

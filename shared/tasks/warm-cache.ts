@@ -35,6 +35,11 @@ export class Cached<Value> {
     return this.derived.get(key)?.value as Derived;
   }
 
+  /** What any owner has left under a key. */
+  leftover<Derived>(key: string): Derived | undefined {
+    return this.derived.get(key)?.value as Derived | undefined;
+  }
+
   free(): void {
     this.dropDerived();
     this.arena.free();

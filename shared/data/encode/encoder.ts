@@ -31,9 +31,9 @@ export class Encoder {
 
   examples(batch: Batch, firstId: number, log: ReadLog): Examples {
     const { target } = this.learnt;
-    const y = new Float64Array(batch.rows * (target.kind === 'values' ? target.names.length : 1));
+    const y = this.zeros(batch.rows * (target.kind === 'values' ? target.names.length : 1));
     for (let at = 0; at < batch.labels.length; at++) y[at] = this.readLabel(batch.labels[at], log);
-    const ids = new Float64Array(batch.rows);
+    const ids = this.zeros(batch.rows);
     for (let row = 0; row < batch.rows; row++) ids[row] = firstId + row;
     const weights = batch.weights && Float64Array.from(batch.weights);
     return {
@@ -55,6 +55,10 @@ export class Encoder {
       return matrixOf(batch.entries, batch.rows, encoding, this.storage);
     }
     return { layout: 'dense', rows: batch.rows, columns: 0, values: new Float32Array() };
+  }
+
+  private zeros(length: number): Float64Array {
+    return this.storage.arena?.f64(length) ?? new Float64Array(length);
   }
 }
 

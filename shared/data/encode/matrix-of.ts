@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
-import type { Arena } from '../../math/arena.js';
+import { type Arena, withArena } from '../../math/arena.js';
+import { entriesSimd } from '../../math/generated/entries.js';
 import type { DenseMatrix, Matrix, SparseMatrix } from '../../math/matrix.js';
 import type { Encoding, Scaling } from '../encoding.js';
 import type { Entries } from '../formats/batch.js';
@@ -19,24 +20,25 @@ interface Shape {
   /** The index of the first feature. */
   readonly base: number;
   readonly scaling: Scaling;
-  readonly zeros: Pick<Arena, 'f32' | 'u32'>;
 }
-
-const OUTSIDE_THE_HEAP: Shape['zeros'] = {
-  f32: (length) => new Float32Array(length),
-  u32: (length) => new Uint32Array(length),
-};
 
 /** Scales raw entries and lays them out. Entries past the last feature are left out. */
 export function matrixOf(entries: Entries, rows: number, encoding: Encoding, storage: Storage): Matrix {
   const { features: columns, scaling = NO_SCALING } = encoding;
   const base = encoding.kind === 'indices' ? encoding.indexBase : 0;
   const layOut = encoding.layout === 'dense' ? denseOf : storage.impliesOnes ? onesOf : sparseOf;
-  const matrix = layOut(entries, { rows, columns, base, scaling, zeros: storage.arena ?? OUTSIDE_THE_HEAP });
+  const inArena = (arena: Arena): Matrix => layOut(entries, { rows, columns, base, scaling }, arena);
+  const matrix = storage.arena ? inArena(storage.arena) : withArena((arena) => copyOut(inArena(arena)));
   if (encoding.scaling && (matrix.values.includes(Infinity) || matrix.values.includes(-Infinity))) {
     throw new InputError('A value is so far outside the range of the training data that it cannot be scaled');
   }
   return matrix;
+}
+
+function copyOut(x: Matrix): Matrix {
+  const values = x.values.slice();
+  if (x.layout === 'dense') return { ...x, values };
+  return { ...x, offsets: x.offsets.slice(), indices: x.indices.slice(), values };
 }
 
 function scaled(value: number, feature: number, { centres, scales }: Scaling): number {
@@ -44,42 +46,46 @@ function scaled(value: number, feature: number, { centres, scales }: Scaling): n
   return (feature < centres.length ? value - centres[feature] : value) * scales[feature];
 }
 
-function denseOf(
-  { offsets, indices, values }: Entries,
-  { rows, columns, base, scaling, zeros }: Shape,
-): DenseMatrix {
-  const dense = zeros.f32(rows * columns);
-  const isScaled = scaling.scales.length > 0;
+function denseOf(raw: Entries, { rows, columns, base, scaling }: Shape, arena: Arena): DenseMatrix {
+  const dense = arena.f32(rows * columns);
   const emptyRow = Float32Array.from(scaling.centres, (_, feature) => scaled(0, feature, scaling));
-  for (let row = 0; row < rows; row++) {
-    const start = row * columns;
-    if (emptyRow.length > 0) dense.set(emptyRow, start);
-    for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) {
-      const feature = indices[at] - base;
-      const value = isScaled ? scaled(values[at], feature, scaling) : values[at];
-      // Adding 0 turns −0 into 0, so that equal rows have equal bytes.
-      if (feature < columns) dense[start + feature] = value + 0;
+  for (let row = 0; emptyRow.length > 0 && row < rows; row++) dense.set(emptyRow, row * columns);
+  withArena((scratch) => {
+    let { values } = raw;
+    if (scaling.scales.length > 0) {
+      values = scratch.f64(raw.offsets[rows]);
+      for (let at = raw.offsets[0]; at < values.length; at++)
+        values[at] = scaled(raw.values[at], raw.indices[at] - base, scaling);
     }
-  }
+    const csr = [
+      scratch.address(raw.offsets),
+      scratch.address(raw.indices),
+      scratch.address(values),
+    ] as const;
+    entriesSimd().spreadEntries(...csr, rows, base, columns, dense.byteOffset);
+  });
   return { layout: 'dense', rows, columns, values: dense };
 }
 
-function onesOf(raw: Entries, { rows, columns, base, zeros }: Shape): SparseMatrix {
-  const { offsets: rawOffsets, indices: rawIndices } = raw;
-  const first = rawOffsets[0];
-  const [offsets, indices] = [zeros.u32(rows + 1), zeros.u32(rawOffsets[rows] - first)];
-  for (let row = 1; row <= rows; row++) offsets[row] = rawOffsets[row] - first;
-  for (let at = 0; at < indices.length; at++) indices[at] = rawIndices[first + at] - base;
+function onesOf(raw: Entries, { rows, columns, base }: Shape, arena: Arena): SparseMatrix {
+  const [first, end] = [raw.offsets[0], raw.offsets[rows]];
+  const rebased = (numbers: Uint32Array, from: number): Uint32Array => {
+    const result = arena.uninitialised('u32', numbers.length) as Uint32Array;
+    entriesSimd().rebase(arena.address(numbers), numbers.length, from, result.byteOffset);
+    return result;
+  };
+  const offsets = rebased(raw.offsets.subarray(0, rows + 1), first);
+  const indices = rebased(raw.indices.subarray(first, end), base);
   return { layout: 'sparse', rows, columns, offsets, indices, values: new Float32Array() };
 }
 
-function sparseOf(raw: Entries, { rows, columns, base, scaling, zeros }: Shape): SparseMatrix {
+function sparseOf(raw: Entries, { rows, columns, base, scaling }: Shape, arena: Arena): SparseMatrix {
   const { offsets: rawOffsets, indices: rawIndices, values: rawValues } = raw;
   const centred = scaling.centres.length;
   const isScaled = scaling.scales.length > 0;
-  const offsets = zeros.u32(rows + 1);
-  const indices = zeros.u32(rawOffsets[rows] - rawOffsets[0] + rows * centred);
-  const values = zeros.f32(indices.length);
+  const offsets = arena.u32(rows + 1);
+  const indices = arena.u32(rawOffsets[rows] - rawOffsets[0] + rows * centred);
+  const values = arena.f32(indices.length);
   let count = 0;
   for (let row = 0; row < rows; row++) {
     let at = rawOffsets[row];

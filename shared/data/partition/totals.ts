@@ -1,5 +1,5 @@
-import { type Arena, withArena } from '../../math/arena.js';
-import { vectorsSimd } from '../../math/generated/vectors.js';
+import type { Arena } from '../../math/arena.js';
+import { entriesSimd } from '../../math/generated/entries.js';
 import type { DenseMatrix, SparseMatrix } from '../../math/matrix.js';
 import { inShortCalls } from '../../math/short-calls.js';
 import { axpy } from '../../math/vectors.js';
@@ -21,8 +21,8 @@ interface FeatureTotals {
   readonly squares?: Float64Array;
 }
 
-/** `x` is as it is stored: without values, if they are all 1. */
-export function totalsOf({ x, y, weights }: Examples, classes: number): Totals {
+/** `x` is as it is stored: without values, if they are all 1. The totals may lie in `arena`. */
+export function totalsOf({ x, y, weights }: Examples, classes: number, arena: Arena): Totals {
   const classWeights = new Float64Array(classes);
   let weight = 0;
   for (let row = 0; row < x.rows; row++) {
@@ -30,11 +30,8 @@ export function totalsOf({ x, y, weights }: Examples, classes: number): Totals {
     weight += own;
     if (classes > 0) classWeights[y[row]] += own;
   }
-  const ofFeatures = withArena((arena) => {
-    if (x.layout === 'dense') return denseTotals(x, arena);
-    return x.values.length > 0 ? sparseTotals(x, arena) : countsOfOnes(x, arena);
-  });
-  return { ...ofFeatures, weight, classWeights };
+  if (x.layout === 'dense') return { ...denseTotals(x, arena), weight, classWeights };
+  return { ...(x.values.length > 0 ? sparseTotals : countsOfOnes)(x, arena), weight, classWeights };
 }
 
 /** Adds up totals. Its own list every feature. */
@@ -70,13 +67,14 @@ function addAt(features: Uint32Array | undefined, values: Totals['sums'], table:
 }
 
 function denseTotals({ values, rows, columns }: DenseMatrix, arena: Arena): FeatureTotals {
-  const [address, pairs] = [arena.address(values), arena.f64(2 * columns)];
+  const [address, sums, squares] = [arena.address(values), arena.f64(columns), arena.f64(columns)];
   let nonZeros = 0;
-  inShortCalls(rows, values.length, (from, to) => {
+  // Short enough that a band stays in cache from the sums to the count.
+  inShortCalls(rows, 16 * values.length, (from, to) => {
     const band = address + 4 * from * columns;
-    nonZeros += vectorsSimd().addColumnMoments(band, to - from, columns, pairs.byteOffset);
+    nonZeros += entriesSimd().addColumnMoments(band, to - from, columns, sums.byteOffset, squares.byteOffset);
   });
-  return { nonZeros, ...listUsed(pairs) };
+  return { nonZeros, sums, squares };
 }
 
 function sparseTotals({ values, indices, columns }: SparseMatrix, arena: Arena): FeatureTotals {
@@ -90,11 +88,10 @@ function sparseTotals({ values, indices, columns }: SparseMatrix, arena: Arena):
 }
 
 function countsOfOnes({ indices, columns }: SparseMatrix, arena: Arena): FeatureTotals {
-  const [address, table] = [arena.address(indices), arena.u32(columns)];
+  const [address, counts] = [arena.address(indices), arena.u32(columns)];
   inShortCalls(indices.length, indices.length, (from, to) =>
-    vectorsSimd().countIndices(address, from, to, table.byteOffset),
+    entriesSimd().countIndices(address, from, to, counts.byteOffset),
   );
-  const counts = table.slice();
   // A short list is less to send than the whole table.
   if (indices.length >= columns) return { nonZeros: indices.length, sums: counts };
   const features = positionsWhere(columns, (feature) => counts[feature] > 0);

@@ -23,14 +23,6 @@ export function addMultiple(single: bool, x: usize, y: usize, length: usize, fac
   }
 }
 
-/** Adds 1 to the count of each of the indices `from` to `to`. */
-export function countIndices(indices: usize, from: usize, to: usize, counts: usize): void {
-  for (let at = from; at < to; at++) {
-    const count = counts + load<usize>(indices + at * 4) * 4;
-    store<u32>(count, load<u32>(count) + 1);
-  }
-}
-
 // JavaScript fills and copies shared memory an element at a time. These two are several times faster.
 
 export function clear(start: usize, bytes: usize): void {
@@ -39,18 +31,4 @@ export function clear(start: usize, bytes: usize): void {
 
 export function copy(to: usize, from: usize, bytes: usize): void {
   memory.copy(to, from, bytes);
-}
-
-/** Adds each column's Σx and Σx² to its pair of f64, row after row. Returns how many values are not 0. */
-export function addColumnMoments(x: usize, rows: usize, columns: usize, pairs: usize): u32 {
-  let nonZeros: u32 = 0;
-  for (let row = x; row < x + rows * columns * 4; row += columns * 4) {
-    for (let j: usize = 0; j < columns; j++) {
-      const value = f64x2.promote_low_f32x4(v128.load32_splat(row + j * 4));
-      const moments = f64x2.shuffle(value, f64x2.mul(value, value), 0, 2);
-      v128.store(pairs + j * 16, f64x2.add(v128.load(pairs + j * 16), moments));
-      nonZeros += u32(load<u32>(row + j * 4) << 1 !== 0);
-    }
-  }
-  return nonZeros;
 }

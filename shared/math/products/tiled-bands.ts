@@ -15,6 +15,9 @@ export function gainsFromTiles(x: Matrix): x is SparseMatrix {
   return x.layout === 'sparse' && x.columns >= 4 * TILE_COLUMNS && x.indices.length >= x.columns;
 }
 
+/** What a worker keeps a partition's tiles under. */
+export const keyOfTiles = (outputs: number): string => `x: tiles for ${outputs} outputs`;
+
 /** The same products as `bandsOf` gives, from a copy of the entries in `arena`. */
 export function tiledBandsOf(x: SparseMatrix, outputs: number, arena: Arena): Band[] {
   const simd = tilesSimd();

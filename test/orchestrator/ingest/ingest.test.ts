@@ -100,6 +100,14 @@ describe('bad rows', () => {
     );
   });
 
+  test('are named as the cause when no other row is left', async () => {
+    const options = { maxBadRows: 5 };
+    await expect(ingestText('1 1:1 1:2\n-1 2:1 2:2\n', options)).rejects.toThrow('has only bad rows');
+    await expect(ingestTestText('1 1:1 1:2\n', await ingestText(SMALL), options)).rejects.toThrow(
+      'has only bad rows',
+    );
+  });
+
   test('are counted over all ranges', async () => {
     await expect(ingestText(`1 1:y\n${DAMAGED}`, { maxBadRows: 1 })).rejects.toThrow(
       /more bad rows than the 1 allowed.*line 1: /,

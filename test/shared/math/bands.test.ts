@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { withArena } from '../../../shared/math/arena.js';
+import { withImpliedOnes } from '../../../shared/math/implied-ones.js';
 import { forEachEntry } from '../../../shared/math/matrix.js';
 import { bandsOf } from '../../../shared/math/products/bands.js';
 import { tiledBandsOf } from '../../../shared/math/products/tiled-bands.js';
+import { times } from '../../../shared/math/products.js';
 import { minus, normInfinity } from '../../../shared/math/vectors.js';
 
 /** Two entries a row, far apart. */
@@ -20,9 +22,10 @@ test.each([
   ['dense rows', bandsOf, dense, 3],
   ['sparse rows', bandsOf, sparse(20_000, 100, wave), 2],
   ['tiles', tiledBandsOf, sparse(66_000, 40_000, wave), 2],
-  ['tiles of ones', tiledBandsOf, sparse(66_000, 40_000, () => 1), 1],
-])('products by bands of %s match naive loops', (_, makeBands, x, outputs) => {
+  ['tiles of ones', tiledBandsOf, { ...sparse(66_000, 40_000, wave), values: new Float32Array() }, 1],
+])('products by bands of %s match naive loops', (_, makeBands, stored, outputs) => {
   withArena((arena) => {
+    const x = withImpliedOnes(stored, arena);
     const [byRow, byColumn] = [x.rows, x.columns].map((count) => () => arena.f64(count * outputs));
     const weights = arena.copy(byColumn().map(wave));
     const factors = arena.copy(byRow().map((_, at) => (at % 11 < 7 ? 0 : Math.cos(at))));
@@ -45,4 +48,17 @@ test.each([
     for (const name of Object.keys(found))
       expect(normInfinity(minus(found[name], expected[name])), name).toBeLessThan(1e-10);
   });
+});
+
+test('tiles give the very same scores as rows do, so a warm worker and a cold one agree', () => {
+  const [columns, entries] = [100_000, 9];
+  const indices = new Uint32Array(50 * entries).map((_, at) => (at % entries) * 11_000 + at);
+  const offsets = new Uint32Array(51).map((_, row) => entries * row);
+  const weights = new Float64Array(2 * columns).map(wave);
+  for (const values of [new Float32Array(), new Float32Array(indices.length).map(wave)]) {
+    withArena((arena) => {
+      const x = withImpliedOnes({ layout: 'sparse', rows: 50, columns, offsets, indices, values }, arena);
+      expect(times(x, weights, 2, tiledBandsOf(x, 2, arena))).toEqual(times(x, weights, 2));
+    });
+  }
 });

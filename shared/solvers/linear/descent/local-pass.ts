@@ -1,7 +1,7 @@
 import { type Arena, withArena } from '../../../math/arena.js';
 import { lossByRows, lossSum } from '../../../math/losses/index.js';
 import { type Band, bandsOf } from '../../../math/products/bands.js';
-import { gainsFromTiles, tiledBandsOf } from '../../../math/products/tiled-bands.js';
+import { gainsFromTiles, keyOfTiles, tiledBandsOf } from '../../../math/products/tiled-bands.js';
 import type { Vector } from '../../../math/vectors.js';
 import type { Problem } from '../../problem.js';
 import type { LocalStep } from '../../solver.js';
@@ -34,7 +34,7 @@ export function localPass<Model>(problem: Problem, method: Method<Model>, step: 
   const { x } = examples;
   return withArena((arena) => {
     const bands = gainsFromTiles(x)
-      ? step.keep(`x: tiles for ${problem.outputs} outputs`, (kept) => tiledBandsOf(x, problem.outputs, kept))
+      ? step.keep(keyOfTiles(problem.outputs), (kept) => tiledBandsOf(x, problem.outputs, kept))
       : bandsOf(x, problem.outputs, arena);
     const { weights, scores } = beginScores(problem, broadcast.trial, x.rows, arena);
     const { sumOver, derivatives, curvatures } = lossByRows(problem, scores, examples, arena);
