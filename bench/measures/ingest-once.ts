@@ -1,4 +1,4 @@
-// A process that ingests one file on one thread, so that its peak memory is a worker's and the orchestrator's.
+// A process that ingests one file on one thread, and prints the seconds.
 
 import { advance } from '../../orchestrator/advance.js';
 import { ThreadPool } from '../../orchestrator/pool/thread-pool.js';

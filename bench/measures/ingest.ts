@@ -1,12 +1,17 @@
 import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { advance } from '../../orchestrator/advance.js';
+import { FileSources } from '../../shared/data/source/file-sources.js';
+import { DirectoryStore } from '../../shared/store/directory-store.js';
 import { clickFile } from '../data/clicks.js';
 import { fashionFile } from '../data/fashion.js';
 import type { Benchmark, Claim } from '../harness/benchmark.js';
 import { withScratch } from '../harness/folders.js';
 import { bytes, count, figure, table } from '../harness/markdown.js';
 import { TYPESCRIPT_FLAGS, timeProcess } from '../harness/process.js';
+import { recordJob } from '../harness/record-job.js';
 import { inTurn, medianOf } from '../harness/statistics.js';
+import { LoneWorker } from './lone-worker.js';
 
 interface Ingest {
   readonly title: string;
@@ -32,8 +37,9 @@ export const ingestBenchmark: Benchmark<Record<'fashion' | 'tenth' | 'clicks', I
       { title: 'Clicks', file: clickFile(clicks), partitions: 20 },
     ];
     const [fashion, tenth, all] = await inTurn(inputs, async ({ title, file, partitions }) => {
-      const run = await medianOf(small ? 1 : 3, () => ingestOnce(file, partitions));
-      return { title, bytes: statSync(file).size, partitions, ...run };
+      const { seconds } = await medianOf(small ? 1 : 5, () => timeIngest(file, partitions));
+      const { megabytes } = await medianOf(small ? 1 : 3, () => peakOfWorker(file, partitions));
+      return { title, bytes: statSync(file).size, partitions, seconds, megabytes };
     });
     return { fashion, tenth, clicks: all };
   },
@@ -44,7 +50,7 @@ export const ingestBenchmark: Benchmark<Record<'fashion' | 'tenth' | 'clicks', I
       Partitions: ({ partitions }) => count(partitions),
       Time: ({ seconds }) => figure(seconds, ' s'),
       Speed: (run) => figure(speedOf(run), ' MB/s'),
-      'Peak memory': ({ megabytes }) => figure(megabytes, ' MB'),
+      "A worker's peak memory": ({ megabytes }) => figure(megabytes, ' MB'),
     }),
   claims: ({ fashion, tenth, clicks }) => [
     ...[fashion, clicks].map((run) => ({
@@ -55,7 +61,7 @@ export const ingestBenchmark: Benchmark<Record<'fashion' | 'tenth' | 'clicks', I
       met: speedOf(run) >= LEAST_MEGABYTES_PER_SECOND,
     })),
     growthClaim('time', clicks.seconds / tenth.seconds, MOST_TIMES_AS_LONG),
-    growthClaim('memory', clicks.megabytes / tenth.megabytes, SAME_MEMORY),
+    growthClaim("a worker's memory", clicks.megabytes / tenth.megabytes, SAME_MEMORY),
   ],
 };
 
@@ -64,9 +70,21 @@ function growthClaim(measure: string, times: number, most: number): Claim {
   return { work, measure, value: figure(times, '×'), target: `at most ${most}×`, met: times <= most };
 }
 
-async function ingestOnce(file: string, partitions: number): Promise<Pick<Ingest, 'seconds' | 'megabytes'>> {
+async function timeIngest(file: string, partitions: number): Promise<{ seconds: number }> {
   const program = fileURLToPath(new URL('ingest-once.ts', import.meta.url));
   const command = [process.execPath, ...TYPESCRIPT_FLAGS, program, file, String(partitions)];
-  const { stdout, megabytes } = await withScratch((folder) => timeProcess(command, folder));
-  return { seconds: Number(stdout), megabytes };
+  return { seconds: Number((await withScratch((folder) => timeProcess(command, folder))).stdout) };
+}
+
+/** The peak of one process that does every task in turn. */
+function peakOfWorker(data: string, workers: number): Promise<{ megabytes: number }> {
+  return withScratch(async (root) => {
+    const [store, pool] = [new DirectoryStore(root), new LoneWorker(root)];
+    const { id } = await recordJob({ data, workers }, store);
+    const services = { store, sources: new FileSources(), pool };
+    const { error } = await advance({ job: id, attempt: 1, step: 'prepare' }, services);
+    await pool.close();
+    if (error) throw new Error(error.message);
+    return { megabytes: pool.peakMegabytes };
+  });
 }

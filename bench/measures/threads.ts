@@ -1,16 +1,23 @@
-import { LocalJobs } from '../../orchestrator/local-jobs.js';
+import { fileURLToPath } from 'node:url';
 import type { JobSpec } from '../../shared/job/spec.js';
 import { fashionFile } from '../data/fashion.js';
 import type { Benchmark } from '../harness/benchmark.js';
 import { withScratch } from '../harness/folders.js';
 import { figure, table } from '../harness/markdown.js';
-import { inTurn, mediansByTurns } from '../harness/statistics.js';
+import { TYPESCRIPT_FLAGS, timeProcess } from '../harness/process.js';
+import { inTurn, medians, mediansByTurns } from '../harness/statistics.js';
 
 interface Speedup {
   readonly title: string;
   readonly oneSeconds: number;
   readonly twoSeconds: number;
+  /** Of those, the orchestrator's alone. */
+  readonly aloneSeconds: number;
+  /** Of each of two jobs at once, on one thread each. */
+  readonly pairSeconds: number;
 }
+
+type Timing = Record<'seconds' | 'aloneSeconds', number>;
 
 const TARGET = 1.7;
 const ratioOf = ({ oneSeconds, twoSeconds }: Speedup): number => oneSeconds / twoSeconds;
@@ -29,9 +36,10 @@ export const threadsBenchmark: Benchmark<Speedup[]> = {
       'RBF SVM on Fashion-MNIST': { ...kernel, kernel: 'rbf' },
     };
     return inTurn(Object.entries(jobs), async ([title, spec]) => {
-      const contenders = [1, 2].map((threads) => () => timeJob(spec, threads));
-      const [one, two] = await mediansByTurns(small ? 1 : 3, contenders);
-      return { title, oneSeconds: one.seconds, twoSeconds: two.seconds };
+      const contenders = [() => timeJob(spec, 1), () => timeJob(spec, 2), () => timePair(spec)];
+      const [one, two, pair] = await mediansByTurns(small ? 1 : 5, contenders);
+      const { seconds: twoSeconds, aloneSeconds } = two;
+      return { title, oneSeconds: one.seconds, twoSeconds, aloneSeconds, pairSeconds: pair.seconds };
     });
   },
   render: (speedups) =>
@@ -39,6 +47,10 @@ export const threadsBenchmark: Benchmark<Speedup[]> = {
       'Text to model, default options': ({ title }) => title,
       'One thread': ({ oneSeconds }) => figure(oneSeconds, ' s'),
       'Two threads': ({ twoSeconds }) => figure(twoSeconds, ' s'),
+      'Of which no task runs': ({ aloneSeconds }) => figure(aloneSeconds, ' s'),
+      Gain: (speedup) => figure(ratioOf(speedup), '×'),
+      'Gain of two separate jobs at once': ({ oneSeconds, pairSeconds }) =>
+        figure((2 * oneSeconds) / pairSeconds, '×'),
     }),
   claims: (speedups) =>
     speedups.map((speedup) => ({
@@ -51,14 +63,13 @@ export const threadsBenchmark: Benchmark<Speedup[]> = {
 };
 
 /** From the start of a job, with new threads and a new store, to its end. */
-function timeJob(spec: JobSpec, threads: number): Promise<{ seconds: number }> {
-  return withScratch(async (home) => {
-    const jobs = new LocalJobs({ home, threads });
-    const started = performance.now();
-    const { error } = await jobs.wait((await jobs.start(spec)).id);
-    const seconds = (performance.now() - started) / 1000;
-    await jobs.close();
-    if (error) throw new Error(error.message);
-    return { seconds };
-  });
+async function timeJob(spec: JobSpec, threads: number): Promise<Timing> {
+  const program = fileURLToPath(new URL('job-once.ts', import.meta.url));
+  const command = [process.execPath, ...TYPESCRIPT_FLAGS, program, JSON.stringify(spec), String(threads)];
+  return JSON.parse((await withScratch((folder) => timeProcess(command, folder))).stdout);
+}
+
+/** Two jobs that share nothing but the machine show how much a second core can give this work here. */
+async function timePair(spec: JobSpec): Promise<Timing> {
+  return medians(await Promise.all([timeJob(spec, 1), timeJob(spec, 1)]));
 }

@@ -48,12 +48,12 @@ export interface RaceResult {
 }
 
 type Run<Entrant> = (entrant: Entrant, setting: Setting, folder: string) => Promise<Judged>;
+type Runs = Omit<Finish, 'runs'>[];
 type Attempt = (setting: Setting) => Promise<Judged & Trial>;
 
 const MOST_RUNS = 5;
 /** An entrant is timed again while that keeps its runs within this many seconds. */
 const SECONDS_FOR_RUNS = 20;
-const FEWEST_RUNS_OF_FANFIT = 3;
 const PATIENCE: Patience = { looser: 35, tighter: 60 };
 
 /** A race whose data is not to be had is left out. */
@@ -71,41 +71,52 @@ export async function runRaces<Race extends { readonly title: string }, Result e
   return results.filter((result) => result !== undefined);
 }
 
-/** Times each entrant at its loosest setting that reaches the quality. The rule is the same for all. */
-export function contest<Entrant extends { readonly name: string }>(
-  entries: readonly Entry<Entrant>[],
+/**
+ * Times each entrant at its loosest setting that reaches the quality. The rule is the same for all. fanfit, which
+ * comes first, runs once more after each peer, so that its median covers the same minutes as the peers' times.
+ */
+export async function contest<Entrant extends { readonly name: string }>(
+  [own, ...peers]: readonly Entry<Entrant>[],
   run: Run<Entrant>,
   options: RunOptions,
   previous?: RaceResult,
 ): Promise<Standing[]> {
-  return inTurn(entries, async ({ entrant, settings, target }): Promise<Standing> => {
-    const { name } = entrant;
-    const before = previous?.standings.find((standing) => standing.name === name);
-    const reused = options.reusePeers && name !== FANFIT && !options.except?.includes(name);
-    if (reused && before) return { ...before, target };
-
-    const attempt: Attempt = async (setting) => {
+  const earlier = (entrant: Entrant): Standing | undefined =>
+    previous?.standings.find(({ name }) => name === entrant.name);
+  const attemptBy =
+    (entrant: Entrant): Attempt =>
+    async (setting) => {
       const judged = await withScratch((folder) => run(entrant, setting, folder));
-      log(`  ${name} ${JSON.stringify({ ...setting, ...judged }, rounded)}`);
+      log(`  ${entrant.name} ${JSON.stringify({ ...setting, ...judged }, rounded)}`);
       return { ...judged, setting };
     };
-    try {
-      if (options.small)
-        return { name, target, finish: { ...(await attempt(settings[0])), reached: true, runs: 1 } };
-      const best = await search(settings, attempt, options, before?.finish, name === FANFIT);
-      return {
-        name,
-        target,
-        finish: await repeat(best, attempt, name === FANFIT ? FEWEST_RUNS_OF_FANFIT : 1),
-      };
-    } catch (error) {
-      log(`  ${name}: ${(error as Error).message}`);
-      if (error instanceof TimedOut) return { name, target, overSeconds: error.seconds };
-      if (error instanceof Unavailable) return { name, target, absent: error.message };
-      if (error instanceof Failed && name !== FANFIT) return { name, target, absent: 'it failed' };
-      throw error;
-    }
+  const runsOf = async ({ entrant, settings }: Entry<Entrant>): Promise<Runs> => {
+    const attempt = attemptBy(entrant);
+    if (options.small) return [{ ...(await attempt(settings[0])), reached: true }];
+    const best = await search(settings, attempt, options, earlier(entrant)?.finish, entrant.name === FANFIT);
+    return repeat(best, attempt);
+  };
+
+  const ours = await runsOf(own);
+  const standings = await inTurn(peers, async (peer): Promise<Standing> => {
+    const { entrant, target } = peer;
+    const before = earlier(entrant);
+    if (before && options.reusePeers && !options.except?.includes(entrant.name)) return { ...before, target };
+    const outcome = await runsOf(peer).then((runs) => ({ finish: finishOf(runs) }), whyNoFinish);
+    ours.push(await attemptBy(own.entrant)(ours[0].setting));
+    return { name: entrant.name, target, ...outcome };
   });
+  return [{ name: FANFIT, finish: finishOf(ours) }, ...standings];
+}
+
+const finishOf = (runs: Runs): Finish => ({ ...medians(runs), runs: runs.length });
+
+function whyNoFinish(error: Error): Pick<Standing, 'overSeconds' | 'absent'> {
+  log(`  ${error.message}`);
+  if (error instanceof TimedOut) return { overSeconds: error.seconds };
+  if (error instanceof Unavailable) return { absent: error.message };
+  if (error instanceof Failed) return { absent: 'it failed' };
+  throw error;
 }
 
 /** The first run tries every listed setting. Later ones go on from its choice, and loosen no settled peer. */
@@ -137,12 +148,11 @@ function fastest(trials: readonly ((Judged & Trial) | TimedOut)[]): Judged & Tri
   return finished.toSorted((a, b) => Number(b.reached) - Number(a.reached) || a.seconds - b.seconds)[0];
 }
 
-async function repeat(first: Omit<Finish, 'runs'>, attempt: Attempt, fewest: number): Promise<Finish> {
+async function repeat(first: Runs[number], attempt: Attempt): Promise<Runs> {
   const affordable = Math.floor(SECONDS_FOR_RUNS / (first.seconds + (first.predictSeconds ?? 0)));
   const runs = [first];
-  while (runs.length < Math.min(MOST_RUNS, Math.max(fewest, affordable)))
-    runs.push(await attempt(first.setting));
-  return { ...medians(runs), runs: runs.length };
+  while (runs.length < Math.min(MOST_RUNS, affordable)) runs.push(await attempt(first.setting));
+  return runs;
 }
 
 /** Leaves out what an entrant hands on besides, such as its output. */

@@ -25,7 +25,7 @@ const passes = (options: string, iterations: number): Setting => ({ options, ite
 const entry = (entrant: LinearEntrant, target: number, ...settings: Setting[]): Entry<LinearEntrant> => ({
   ...{ entrant, target, settings },
 });
-const OURS: Entry<LinearEntrant> = { entrant: linearFanfit, settings: [{ tolerance: 0.032 }] };
+const OURS: Entry<LinearEntrant> = { entrant: linearFanfit, settings: [{ tolerance: 0.128 }] };
 
 export function denseRaces(small: boolean): LinearRace[] {
   const rows = small ? 1000 : 60_000;

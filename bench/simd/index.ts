@@ -7,7 +7,7 @@ import { hotLoops, type Loop } from './loops.js';
 
 interface TimedLoop extends Omit<Loop, 'simd' | 'plain'> {
   readonly simdSeconds: number;
-  readonly plainSeconds: number;
+  readonly plainSeconds?: number;
 }
 
 /** Sums in f32 differ by this much with their order. */
@@ -25,9 +25,9 @@ export const simdBenchmark: Benchmark<{ ceilings: Ceilings; loops: TimedLoop[] }
       table(loops, {
         Loop: ({ title }) => title,
         'Sums in': ({ precision }) => precision,
-        'SIMD, GFLOP/s': ({ flops, simdSeconds }) => figure(flops / simdSeconds / 1e9),
-        'Plain JavaScript': ({ flops, plainSeconds }) => figure(flops / plainSeconds / 1e9),
-        Gain: ({ simdSeconds, plainSeconds }) => figure(plainSeconds / simdSeconds, '×'),
+        SIMD: (loop) => describeSpeed(loop, loop.simdSeconds),
+        'Plain JavaScript': (loop) => describeSpeed(loop, loop.plainSeconds),
+        Gain: ({ simdSeconds, plainSeconds }) => figure(plainSeconds && plainSeconds / simdSeconds, '×'),
         'Share of the nearer ceiling': (loop) => describeShare(loop, ceilings),
       }),
     ),
@@ -35,12 +35,17 @@ export const simdBenchmark: Benchmark<{ ceilings: Ceilings; loops: TimedLoop[] }
 };
 
 function timeLoop({ simd, plain, ...loop }: Loop): TimedLoop {
+  if (!plain) return { ...loop, simdSeconds: bestSeconds(simd) };
   const [fast, slow] = [simd(), plain()];
   for (let at = 0; at < slow.length; at++) {
     if (Math.abs(fast[at] - slow[at]) <= AGREEMENT * Math.abs(slow[at])) continue;
     throw new Error(`${loop.title} gives ${fast[at]} where the plain loop gives ${slow[at]}`);
   }
   return { ...loop, simdSeconds: bestSeconds(simd), plainSeconds: bestSeconds(plain) };
+}
+
+function describeSpeed({ flops, bytes }: TimedLoop, seconds?: number): string {
+  return figure(seconds && (flops || bytes) / seconds / 1e9, flops ? ' GFLOP/s' : ' GB/s');
 }
 
 function describeShare(loop: TimedLoop, ceilings: Ceilings): string {

@@ -1,4 +1,5 @@
 import { type Arena, withArena } from '../../shared/math/arena.js';
+import { withImpliedOnes } from '../../shared/math/implied-ones.js';
 import { kernelBlock } from '../../shared/math/kernels/blocks.js';
 import { gram } from '../../shared/math/linear-algebra/gram.js';
 import type { DenseMatrix, SparseMatrix } from '../../shared/math/matrix.js';
@@ -7,16 +8,20 @@ import { times, transposeTimes } from '../../shared/math/products.js';
 import { Random } from '../../shared/math/random.js';
 import { CLICK_FEATURES, drawFeatures, FIELDS } from '../data/clicks.js';
 import { PIXELS } from '../data/fashion.js';
+import { parserLoop } from './parser-loop.js';
 import * as plain from './plain-loops.js';
+import { sdcaLoop } from './sdca-loop.js';
 
 /** A hot loop, its plain twin, and the work that either has to do. */
 export interface Loop {
   readonly title: string;
+  /** 0 for a loop that does no arithmetic to speak of. */
   readonly flops: number;
   readonly bytes: number;
   readonly precision: 'f32' | 'f64';
   simd(): ArrayLike<number>;
-  plain(): ArrayLike<number>;
+  /** Absent for a loop whose order of work is its own. */
+  plain?(): ArrayLike<number>;
 }
 
 const CLASSES = 10;
@@ -54,7 +59,7 @@ export function hotLoops(scale: number, arena: Arena): Loop[] {
   };
   const centre = new Float64Array(PIXELS).fill(0.5);
   const sparse = {
-    flops: 2 * clicks.values.length,
+    flops: 2 * clicks.indices.length,
     bytes: clicks.indices.byteLength,
     precision: 'f64',
   } as const;
@@ -84,6 +89,8 @@ export function hotLoops(scale: number, arena: Arena): Loop[] {
         withArena((own) => kernelBlock({ name: 'rbf', gamma: GAMMA }, forKernel, forKernel, own).slice()),
       plain: () => plain.rbfBlock(forKernel, GAMMA),
     },
+    sdcaLoop(images, draw, arena),
+    parserLoop(forGram, arena),
   ];
 }
 
@@ -123,13 +130,9 @@ function clickRows(rows: number, random: Random, arena: Arena): SparseMatrix {
     indices.set(features, offsets[row]);
     offsets[row + 1] = offsets[row] + features.length;
   }
-  const values = arena.f32(offsets[rows]).fill(1);
-  return {
-    layout: 'sparse',
-    rows,
-    columns: CLICK_FEATURES,
-    offsets,
-    indices: indices.subarray(0, values.length),
-    values,
-  };
+  const entries = { offsets, indices: indices.subarray(0, offsets[rows]), values: new Float32Array() };
+  return withImpliedOnes(
+    { layout: 'sparse', rows, columns: CLICK_FEATURES, ...entries },
+    arena,
+  ) as SparseMatrix;
 }

@@ -1,0 +1,18 @@
+// A process that runs its parent's tasks, and tells its peak memory with each reply.
+
+import { importProblem } from '../../orchestrator/problems/import-problem.js';
+import { FileSources } from '../../shared/data/source/file-sources.js';
+import { DirectoryStore } from '../../shared/store/directory-store.js';
+import type { Task } from '../../shared/tasks/protocol.js';
+import { Worker } from '../../shared/tasks/worker.js';
+
+// It stands for each worker in turn, so it keeps only the last one's partition.
+const worker = new Worker({
+  ...{ store: new DirectoryStore('.'), sources: new FileSources() },
+  ...{ cacheBytes: 0, loadProblem: importProblem },
+});
+
+process.on('message', async (task: Task) => {
+  const reply = await worker.run(task);
+  process.send?.({ reply, megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6 });
+});
