@@ -81,6 +81,8 @@ class Thread {
         ?.reject(cause?.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory(cause) : stopped(cause));
       this.sendNext();
     });
+    // Listening has made it keep the process alive again.
+    worker.unref();
     this.worker = worker;
     return worker;
   }
