@@ -44,8 +44,23 @@ export function prefetch(start: usize, length: usize): void {
   store<u64>(sink, seen);
 }
 
-/** Entries are taken four at a time, loads before stores, so that a load need not wait to learn where a store goes. */
 const GROUP_BYTES: usize = 16;
+
+/** The loads come before the stores, so that none need wait to learn where a store goes. */
+function addFourOnes(ofFactors: usize, factors: usize, ofSums: usize, sums: usize): void {
+  const a = load<f64>(factors + usize(load<u16>(ofFactors)) * 8);
+  const b = load<f64>(factors + usize(load<u16>(ofFactors, 4)) * 8);
+  const c = load<f64>(factors + usize(load<u16>(ofFactors, 8)) * 8);
+  const d = load<f64>(factors + usize(load<u16>(ofFactors, 12)) * 8);
+  const toA = sums + usize(load<u16>(ofSums)) * 8;
+  const toB = sums + usize(load<u16>(ofSums, 4)) * 8;
+  const toC = sums + usize(load<u16>(ofSums, 8)) * 8;
+  const toD = sums + usize(load<u16>(ofSums, 12)) * 8;
+  addTo(toA, a);
+  addTo(toB, b);
+  addTo(toC, c);
+  addTo(toD, d);
+}
 
 function termOf(values: usize, at: usize, factor: f64, squares: bool): f64 {
   if (!values) return factor;
@@ -72,19 +87,9 @@ export function tileTimes(
   const ofFactors = places + source;
   const ofSums = places + 2 - source;
   let at = from * 4;
-  for (; !values && at + GROUP_BYTES <= to * 4; at += GROUP_BYTES) {
-    const a = load<f64>(factors + load<u16>(ofFactors + at) * factorStride);
-    const b = load<f64>(factors + load<u16>(ofFactors + at, 4) * factorStride);
-    const c = load<f64>(factors + load<u16>(ofFactors + at, 8) * factorStride);
-    const d = load<f64>(factors + load<u16>(ofFactors + at, 12) * factorStride);
-    const toA = sums + load<u16>(ofSums + at) * sumStride;
-    const toB = sums + load<u16>(ofSums + at, 4) * sumStride;
-    const toC = sums + load<u16>(ofSums + at, 8) * sumStride;
-    const toD = sums + load<u16>(ofSums + at, 12) * sumStride;
-    addTo(toA, a);
-    addTo(toB, b);
-    addTo(toC, c);
-    addTo(toD, d);
+  if (!values && factorStride === 8 && sumStride === 8) {
+    for (; at + GROUP_BYTES <= to * 4; at += GROUP_BYTES)
+      inline.always(addFourOnes(ofFactors + at, factors, ofSums + at, sums));
   }
   for (; at < to * 4; at += 4) {
     const factor = load<f64>(factors + load<u16>(ofFactors + at) * factorStride);

@@ -5,14 +5,14 @@ import type { Matrix, SparseMatrix } from '../matrix.js';
 import type { Band } from './bands.js';
 
 // With a million columns the weights do not fit in cache, and a product by rows waits on memory for most
-// entries. Regrouped into tiles, the entries need only 256 KB of weights at a time.
+// entries. Regrouped into tiles, the entries need only 128 KB of weights at a time.
 const TILE_ROWS = 1 << 16;
-const COLUMN_BITS = 15;
+const COLUMN_BITS = 14;
 const TILE_COLUMNS = 1 << COLUMN_BITS;
 
 /** Whether repeated products repay the regrouping, which costs about as much as one of them. */
 export function gainsFromTiles(x: Matrix): x is SparseMatrix {
-  return x.layout === 'sparse' && x.columns >= 4 * TILE_COLUMNS && x.indices.length >= x.columns;
+  return x.layout === 'sparse' && x.columns >= 8 * TILE_COLUMNS && x.indices.length >= x.columns;
 }
 
 /** What a worker keeps a partition's tiles under. */
