@@ -47,7 +47,7 @@ function flagsOf(setting: Setting): Arguments {
   return [...wordsOf(setting), ...(setting.tolerance ? ['--tol', setting.tolerance] : [])];
 }
 
-export function weightsOf({ predictor }: Model): Weights {
+function weightsOf({ predictor }: Model): Weights {
   if (predictor.kind !== 'linear') throw new Error('The model is not linear');
   const features = predictor.weights.length / predictor.intercepts.length;
   return Array.from(predictor.intercepts, (_, at) =>

@@ -11,11 +11,8 @@ import type { LinearEntrant, LinearWork, Setting } from './race.js';
 export interface LinearRace {
   readonly title: string;
   work(): LinearWork;
-  /**
-   * A stated optimum is from a peer at a tight tolerance; another is found so by fanfit. Either way, the
-   * benchmark fails if anyone does better.
-   */
-  readonly mark: { readonly optimum: number | undefined } | { readonly accuracy: number; test(): string };
+  /** An optimum is from a run at a tight tolerance. The benchmark fails if anyone does better. */
+  readonly mark: { readonly optimum: number } | { readonly accuracy: number; test(): string };
   readonly entries: readonly Entry<LinearEntrant>[];
   readonly mostMegabytes?: number;
 }
@@ -64,7 +61,7 @@ export function denseRaces(small: boolean): LinearRace[] {
         entry(scikitLearn, 3, upTo('', 0.8)),
         entry(multicoreLiblinear, 1, upTo('-s 3', 0.8)),
         entry(snapMl, 1, passes('dual dense', 500)),
-        entry(spark, 10, passes('', 450)),
+        entry(spark, 10, passes('', 150)),
       ],
     },
     {
@@ -73,8 +70,8 @@ export function denseRaces(small: boolean): LinearRace[] {
       mark: { optimum: 0.39698 },
       entries: [
         OURS,
-        entry(scikitLearn, 3, passes('newton-cg dense', 13)),
-        entry(spark, 10, passes('', 350)),
+        entry(scikitLearn, 3, passes('newton-cg dense', 14)),
+        entry(spark, 10, passes('', 150)),
       ],
     },
     {
@@ -122,25 +119,25 @@ export function sparseRaces(small: boolean): LinearRace[] {
     {
       title: 'Logistic on clicks',
       ...on({ l2: 1e-6, l1: 0 }),
-      mark: { optimum: undefined },
+      mark: { optimum: 0.42085734 },
       entries: [
         OURS,
-        entry(liblinear, 1.5, passes('-s 7', 8), upTo('-s 0', 0.008)),
-        entry(multicoreLiblinear, 1, upTo('-s 0', 0.008)),
-        entry(snapMl, 1, passes('dual own-reader', 5)),
-        entry(spark, 10, passes('', 30)),
+        entry(liblinear, 1.5, passes('-s 7', 11), upTo('-s 0', 0.016)),
+        entry(multicoreLiblinear, 1, upTo('-s 0', 0.016)),
+        entry(snapMl, 1, passes('dual own-reader', 20)),
+        entry(spark, 10, passes('', 12)),
       ],
     },
     {
       title: 'L1-logistic on clicks',
       ...on({ l2: 0, l1: 1e-6 }),
-      mark: { optimum: undefined },
+      mark: { optimum: 0.49577431 },
       entries: [
         OURS,
         entry(liblinear, 1.5, upTo('-s 6', 0.016)),
         entry(multicoreLiblinear, 1, upTo('-s 6', 0.016)),
-        entry(snapMl, 1, passes('primal', 15)),
-        entry(spark, 10, passes('', 50)),
+        entry(snapMl, 1, passes('primal', 8)),
+        entry(spark, 10, passes('', 15)),
       ],
     },
   ];

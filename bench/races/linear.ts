@@ -1,20 +1,17 @@
-import { train } from '../../library/training.js';
-import { type Benchmark, type Claim, log, type RunOptions } from '../harness/benchmark.js';
+import type { Benchmark, Claim, RunOptions } from '../harness/benchmark.js';
 import { paragraphs } from '../harness/markdown.js';
 import { contest, type Judged, measuresOf, type RaceResult, runRaces } from './contest.js';
 import { accuracyOf, objectiveOf, predictedLabels, type Rows, readRows, type Weights } from './evaluator.js';
-import { weightsOf } from './fanfit.js';
 import type { LinearRace } from './linear-races.js';
 import type { LinearWork } from './race.js';
 import { memoryClaim, renderRace, speedClaim } from './render.js';
 
 export interface LinearResult extends RaceResult {
-  readonly optimum?: number;
   readonly mostMegabytes?: number;
 }
 
 /** How a race's models are judged. */
-interface Standard extends Pick<LinearResult, 'quality' | 'optimum'> {
+interface Standard extends Pick<LinearResult, 'quality'> {
   judge(weights: Weights): Pick<Judged, 'reached' | 'objective' | 'accuracy'>;
 }
 
@@ -40,11 +37,10 @@ async function runRace(
   const work = race.work();
   const rows = await readRows('accuracy' in mark ? mark.test() : work.train);
   // On a small input the mark means nothing.
-  const known = options.small ? 0 : 'optimum' in mark && (mark.optimum ?? previous?.optimum);
-  const { judge, quality, optimum } =
+  const { judge, quality } =
     'accuracy' in mark
       ? byAccuracy(rows, mark.accuracy)
-      : byObjective(rows, work, typeof known === 'number' ? known : await findOptimum(rows, work));
+      : byObjective(rows, work, options.small ? 0 : mark.optimum);
   const standings = await contest(
     entries,
     async (entrant, setting, folder) => {
@@ -55,7 +51,7 @@ async function runRace(
     previous,
   );
   const penalty = work.l1 ? `l1 = ${work.l1.toExponential(0)}` : `l2 = ${work.l2.toExponential(0)}`;
-  return { title, quality: `${quality}, with ${penalty}`, standings, optimum, mostMegabytes };
+  return { title, quality: `${quality}, with ${penalty}`, standings, mostMegabytes };
 }
 
 function byAccuracy(rows: Rows, least: number): Standard {
@@ -70,7 +66,6 @@ function byAccuracy(rows: Rows, least: number): Standard {
 
 function byObjective(rows: Rows, work: LinearWork, optimum: number): Standard {
   return {
-    optimum,
     quality: `an objective within ${RELATIVE_DISTANCE} of the optimum, ${optimum.toFixed(5)}, relatively`,
     judge(weights) {
       const objective = objectiveOf(weights, rows, work);
@@ -82,14 +77,6 @@ function byObjective(rows: Rows, work: LinearWork, optimum: number): Standard {
       return { objective, reached: objective <= optimum * (1 + RELATIVE_DISTANCE) };
     },
   };
-}
-
-/** In this process, where it has no time limit. */
-async function findOptimum(rows: Rows, work: LinearWork): Promise<number> {
-  const { loss, l2, l1 } = work;
-  log('  Finding the optimum');
-  const { model } = await train(work.train, { loss, l2, l1, intercept: false, tol: OPTIMUM_ERROR });
-  return objectiveOf(weightsOf(model), rows, work);
 }
 
 function claimsOf(race: LinearResult): Claim[] {

@@ -8,7 +8,7 @@ export interface Trial {
   readonly seconds: number;
 }
 
-/** No trial is begun in that direction once the trials have taken this many seconds. */
+/** Beyond the first, no trial is begun in that direction once the trials have taken this many seconds. */
 export interface Patience {
   readonly looser: number;
   readonly tighter: number;
@@ -32,7 +32,8 @@ export async function findLoosest<Result extends Trial>(
   for (let [steps, spent] = [0, best.seconds]; ; steps++) {
     const setting = neighbour(best.setting, direction);
     if (!setting) return best;
-    if (steps === MOST_STEPS || spent >= patience[direction]) {
+    const isFirstLook = steps === 0 && patience[direction] > 0;
+    if (steps === MOST_STEPS || (spent >= patience[direction] && !isFirstLook)) {
       return { ...best, unsettled: best.reached };
     }
     // A peer may fail outright at a setting so loose that it has no model.
