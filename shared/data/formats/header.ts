@@ -9,6 +9,7 @@ import { composed, missingWords, nameKey, positionName, speller } from './words.
 const MOST_TITLES = 100;
 /** A title, even one with a delimiter in it, fills no more than this share of the columns. */
 const TITLE_SHARE = 0.6;
+const QUOTED = /"[^"]*"/g;
 const MISSING = missingWords();
 
 export interface Header {
@@ -80,7 +81,7 @@ export function guessHeader(
     const next = rows[position + 1];
     if (isComment(row) && (!next || isComment(next) || !hasNumber(next))) return false;
     if ((isComment(row) || delimiter === ' ') && fields.length !== width) return false;
-    if (!isComment(row) && isFullTitle(rows, position, delimiter)) return false;
+    if (!isComment(row) && !isGiven(fields) && isFullTitle(rows, position, delimiter)) return false;
     // pandas leaves the name of its index empty.
     return countFilled(fields) + Number(fields[0] === '') > TITLE_SHARE * used;
   });
@@ -97,11 +98,13 @@ export function guessHeader(
 function isFullTitle(rows: readonly TopRow[], at: number, delimiter: string): boolean {
   const [row, next, ...below] = rows.slice(at);
   if (below.length === 0) return false;
-  const isSpaced = ({ text }: TopRow): boolean => delimiter !== ' ' && text.includes(`${delimiter} `);
+  const isSpaced = ({ text }: TopRow): boolean =>
+    delimiter !== ' ' && text.replace(QUOTED, '').includes(`${delimiter} `);
   const standsApart = (next.followsGap && !below[0].followsGap) || (isSpaced(row) && !isSpaced(next));
   if (!standsApart || hasNumber(next) || countFilled(next.fields) < usedWidth(row.fields)) return false;
   const data = below.map(({ fields }) => fields);
-  return hasWordOverNumbers(next, data) && readsAsNames(next.fields, data);
+  const comesAgain = next.fields.some((field, column) => data.some((fields) => fields[column] === field));
+  return !comesAgain && hasWordOverNumbers(next, data) && readsAsNames(next.fields, data);
 }
 
 const hasWordOverNumbers = ({ fields }: TopRow, [first]: readonly (readonly string[])[]): boolean =>

@@ -136,6 +136,16 @@ describe('a table as people save it', () => {
     expect(said).toContain('2 rows had too few fields');
   });
 
+  test.each([
+    ['a comma in a quoted name', 'land,"GDP, bn",growth\nAruba,n.a.,none\n', {}],
+    ['spaces, above a row whose label comes again', 'land, GDP, growth\nAruba,n.a.,low\n', {}],
+    ['spaces, if it names the label', 'land, GDP, growth\nAruba,n.a.,none\n', { label: 'growth' }],
+  ])('does not take a header for a title because of %s', async (_, top, options) => {
+    const rest = Array.from({ length: 20 }, (_, at) => `land ${at % 3},${at},${at % 2 ? 'low' : 'high'}\n`);
+    const { rows, encoding } = await ingestText(top + rest.join(''), { missingValues: ['n.a.'], ...options });
+    expect([rows, encoding.columns[2].name]).toEqual([21, 'growth']);
+  });
+
   test('does not take a first row of only a label for a title', async () => {
     expect((await read('yes\nno,1,2\nyes,3,4\n', { label: '1' })).table.y).toEqual([1, 0, 1]);
   });
