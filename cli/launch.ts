@@ -7,6 +7,8 @@ import { localHome } from '../shared/store/local-home.js';
 import type { HeadStart } from './backend.js';
 
 const TINY_BYTES = 2 ** 16;
+/** Any other flag may make a task long, and Ctrl-C would have to wait for one that ran on this thread. */
+const OTHER_FLAG = /^--(?!(out|json|quiet|job-id|label|loss|l1|l2|c|tol|seed)(=|$))/;
 
 const [name, ...words] = process.argv.slice(2);
 const hasFlag = (flags: RegExp): boolean => words.some((word) => flags.test(word));
@@ -15,7 +17,7 @@ const hasFlag = (flags: RegExp): boolean => words.some((word) => flags.test(word
 function headStart(): HeadStart | undefined {
   if (!['train', 'tune', 'resume'].includes(name) || hasFlag(/^(--stack|--dry-run|--help|-h)\b/))
     return undefined;
-  const mayBeLong = name !== 'train' || hasFlag(/^--(kernel|problem|workers|test|hash-bits)\b/);
+  const mayBeLong = name !== 'train' || hasFlag(OTHER_FLAG);
   // A thread takes as long to start as the rest of the command does, so the two start side by side.
   return !mayBeLong && isTinyFile(words[0]) ? 'no thread' : startThread(import.meta.dirname, localHome());
 }

@@ -14,7 +14,10 @@ export interface StoredObject {
   readonly modified: number;
 }
 
-/** Gives memory for a read. A store that can read into it saves its caller a copy; another ignores it. */
+/**
+ * Gives memory for a read, which saves its caller a copy. Only a reader that fills it without waiting may use it,
+ * since a caller that gives up frees that memory at once. Any other ignores it.
+ */
 export type Room = (bytes: number) => Uint8Array;
 
 /** S3 or a directory. A write is seen whole or not at all. Passing faults are TransientErrors. */
