@@ -44,7 +44,7 @@ export function denseRaces(small: boolean): LinearRace[] {
       mark: { optimum: 0.235061 },
       entries: [
         OURS,
-        entry(liblinear, 3, passes('-s 7', 30), upTo('-s 0', 0.002)),
+        entry(liblinear, 3, passes('-s 7', 24), upTo('-s 0', 0.008)),
         entry(scikitLearn, 3, passes('lbfgs dense', 130)),
         entry(multicoreLiblinear, 1, upTo('-s 0', 0.004)),
         entry(snapMl, 1, passes('dual own-reader', 30), passes('dual dense', 33)),
