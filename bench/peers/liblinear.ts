@@ -5,7 +5,7 @@ import { timeProcess } from '../harness/process.js';
 import { sum } from '../harness/statistics.js';
 import type { Weights } from '../races/evaluator.js';
 import { costOf, type LinearEntrant, numbersIn, wordsOf } from '../races/race.js';
-import { compile, cppSources, type PackageName } from './install.js';
+import { compile, cppSources, debianPackage, type PackageName } from './install.js';
 import { programPath } from './python.js';
 
 const BLAS = ['daxpy', 'ddot', 'dnrm2', 'dscal'].map((name) => `blas/${name}.c`);
@@ -14,6 +14,17 @@ export const liblinear: LinearEntrant = entrant('LIBLINEAR', 'liblinear-official
 export const multicoreLiblinear: LinearEntrant = entrant('multi-core LIBLINEAR', 'liblinear-multicore', [
   '-DMULTICORE',
 ]);
+
+/** As most people run it: not built for this processor, and with its own reader, which takes two passes. */
+export const debianLiblinear: LinearEntrant = {
+  name: "Debian's LIBLINEAR",
+  async train(work, setting, folder) {
+    const options = [...wordsOf(setting), '-c', costOf(work), '-e', setting.tolerance].map(String);
+    const program = debianPackage('liblinear-tools', 'usr/bin/liblinear-train');
+    const timed = await timeProcess([program, ...options, work.train, 'model'], folder);
+    return { ...timed, ...outcomeOf(timed.stdout, folder) };
+  },
+};
 
 /** Its options are `-s SOLVER`. A dual solver may be given a count of passes in place of a tolerance. */
 function entrant(name: string, source: PackageName, flags: readonly string[]): LinearEntrant {
@@ -28,8 +39,7 @@ function entrant(name: string, source: PackageName, flags: readonly string[]): L
       return {
         ...timed,
         solverSeconds: Number(/^solver seconds (.*)/m.exec(timed.stdout)?.[1]),
-        rounds: iterationsIn(timed.stdout),
-        weights: readLiblinearModel(readFileSync(join(folder, 'model'), 'utf8')),
+        ...outcomeOf(timed.stdout, folder),
       };
     },
   };
@@ -50,10 +60,17 @@ function uncapped(source: PackageName): string {
   return 'linear-uncapped.cpp';
 }
 
+function outcomeOf(output: string, folder: string): { rounds: number; weights: Weights } {
+  return {
+    rounds: iterationsIn(output),
+    weights: readLiblinearModel(readFileSync(join(folder, 'model'), 'utf8')),
+  };
+}
+
 /** Newton's method prints a line for each iteration; coordinate descent prints a total. */
 function iterationsIn(output: string): number {
   const totals = [...output.matchAll(/#iter = (\d+)/g)].map(([, total]) => Number(total));
-  return sum(totals) + (output.match(/^iter +\d+ f /gm)?.length ?? 0);
+  return sum(totals) + (output.match(/^iter +\d+ (f|act) /gm)?.length ?? 0);
 }
 
 /** It lists its classes as it met them, and of two keeps the weights of the first. */

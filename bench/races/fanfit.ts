@@ -44,7 +44,9 @@ export function runFreshJob(args: Arguments): ReturnType<typeof runJob> {
 }
 
 function flagsOf(setting: Setting): Arguments {
-  return [...wordsOf(setting), ...(setting.tolerance ? ['--tol', setting.tolerance] : [])];
+  const { tolerance, iterations } = setting;
+  const stopping = iterations ? ['--rounds', iterations, '--tol', 0] : tolerance ? ['--tol', tolerance] : [];
+  return [...wordsOf(setting), ...stopping];
 }
 
 function weightsOf({ predictor }: Model): Weights {

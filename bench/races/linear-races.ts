@@ -1,7 +1,7 @@
 import { CLICK_FEATURES, clickFile } from '../data/clicks.js';
 import { fashionFile, PIXELS } from '../data/fashion.js';
 import { publicFile } from '../data/files.js';
-import { liblinear, multicoreLiblinear } from '../peers/liblinear.js';
+import { debianLiblinear, liblinear, multicoreLiblinear } from '../peers/liblinear.js';
 import { scikitLearn, snapMl, spark } from '../peers/python.js';
 import type { Entry } from './contest.js';
 import type { Objective } from './evaluator.js';
@@ -45,6 +45,7 @@ export function denseRaces(small: boolean): LinearRace[] {
       entries: [
         OURS,
         entry(liblinear, 3, passes('-s 7', 24), upTo('-s 0', 0.008)),
+        entry(debianLiblinear, 3, upTo('-s 7', 12.8), upTo('-s 0', 0.002)),
         entry(scikitLearn, 3, passes('lbfgs dense', 130)),
         entry(multicoreLiblinear, 1, upTo('-s 0', 0.004)),
         entry(snapMl, 1, passes('dual own-reader', 30), passes('dual dense', 33)),
@@ -56,10 +57,12 @@ export function denseRaces(small: boolean): LinearRace[] {
       ...on(2, 'hinge'),
       mark: { optimum: 0.24151 },
       entries: [
-        OURS,
-        entry(liblinear, 3, upTo('-s 3', 0.8)),
+        // Like the peers' tolerances, its certificate comes long after the mark.
+        { entrant: linearFanfit, settings: [passes('', 20)] },
+        entry(liblinear, 3, passes('-s 3', 150)),
+        entry(debianLiblinear, 3, upTo('-s 3', 0.8)),
         entry(scikitLearn, 3, upTo('', 0.8)),
-        entry(multicoreLiblinear, 1, upTo('-s 3', 0.8)),
+        entry(multicoreLiblinear, 1, passes('-s 3', 350)),
         entry(snapMl, 1, passes('dual dense', 500)),
         entry(spark, 10, passes('', 150)),
       ],
@@ -68,11 +71,7 @@ export function denseRaces(small: boolean): LinearRace[] {
       title: 'Softmax on Fashion-MNIST',
       ...on(10, 'logistic'),
       mark: { optimum: 0.39698 },
-      entries: [
-        OURS,
-        entry(scikitLearn, 3, passes('newton-cg dense', 14)),
-        entry(spark, 10, passes('', 150)),
-      ],
+      entries: [OURS, entry(scikitLearn, 3, passes('newton-cg dense', 14)), entry(spark, 10, passes('', 65))],
     },
     {
       // These peers have no softmax, only one class against the rest, so the objectives do not compare.
