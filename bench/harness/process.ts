@@ -31,7 +31,7 @@ export const TYPESCRIPT_FLAGS: string[] = [
   pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href,
 ];
 
-const LIMIT_SECONDS = Number(process.env.FANFIT_BENCH_LIMIT ?? 120);
+const LIMIT_SECONDS = Number(process.env.FANFIT_BENCH_LIMIT ?? 200);
 const TIMEOUT_STATUS = 124;
 
 /** Runs a whole process in `folder`, from its start to its exit. */

@@ -58,11 +58,11 @@ export function denseRaces(small: boolean): LinearRace[] {
       mark: { optimum: 0.24151 },
       entries: [
         // Like the peers' tolerances, its certificate comes long after the mark.
-        { entrant: linearFanfit, settings: [passes('', 20)] },
-        entry(liblinear, 3, passes('-s 3', 150)),
+        { entrant: linearFanfit, settings: [passes('', 29)] },
+        entry(liblinear, 3, upTo('-s 3', 0.8)),
         entry(debianLiblinear, 3, upTo('-s 3', 0.8)),
         entry(scikitLearn, 3, upTo('', 0.8)),
-        entry(multicoreLiblinear, 1, passes('-s 3', 350)),
+        entry(multicoreLiblinear, 1, passes('-s 3', 242)),
         entry(snapMl, 1, passes('dual dense', 500)),
         entry(spark, 10, passes('', 150)),
       ],
