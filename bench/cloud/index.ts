@@ -3,7 +3,9 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { SETTINGS_VARIABLE, type Settings } from '../../functions/settings.js';
+import { previewData } from '../../orchestrator/ingest/preview.js';
 import { offlineAwsEnvironment } from '../../scripts/local-cloud/environment.js';
+import { FileSources } from '../../shared/data/source/file-sources.js';
 import { DEFAULT_CLOUD } from '../../shared/job/cloud-model/cloud.js';
 import { packagePath } from '../../shared/package-path.js';
 import { CLICK_FEATURES, clickFile } from '../data/clicks.js';
@@ -12,7 +14,7 @@ import type { Benchmark } from '../harness/benchmark.js';
 import { withScratch } from '../harness/folders.js';
 import { bytes, count, figure, paragraphs, table } from '../harness/markdown.js';
 import { timeProcess } from '../harness/process.js';
-import { inTurn, medianOf } from '../harness/statistics.js';
+import { inTurn, medianOf, sum } from '../harness/statistics.js';
 import { type Check, checkModel, countCallsInSequence, renderChecks } from './check.js';
 import { type Measured, renderReplays } from './replay.js';
 import { measureWork } from './runs.js';
@@ -93,7 +95,9 @@ function measureJobs(small: boolean): Promise<Measured[]> {
   return inTurn(jobs, async ({ title, features, data, l2 }) => {
     const spec = { data, l2, loss: 'logistic', intercept: false, ...(small && { rounds: 3 }) } as const;
     const { job, work } = await withScratch((root) => measureWork(spec, root));
-    return { title: `logistic regression on ${title}`, features, solver: job.solver, work };
+    const { partitions } = await previewData(spec, new FileSources());
+    const plannedBytes = sum(partitions.map((partition) => partition.bytes));
+    return { title: `logistic regression on ${title}`, features, plannedBytes, solver: job.solver, work };
   });
 }
 

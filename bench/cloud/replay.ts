@@ -9,6 +9,8 @@ export interface Measured {
   readonly title: string;
   readonly solver?: string;
   readonly features: number;
+  /** What the default number of workers goes by. It counts ones that the partitions leave out. */
+  readonly plannedBytes: number;
   readonly work: JobWork;
 }
 
@@ -54,10 +56,12 @@ function cloudFor({ dataBytes, workers }: JobWork): Cloud | undefined {
   return fits ? { ...DEFAULT_CLOUD, megabytes, cacheBytes } : undefined;
 }
 
-function replaysOf({ work: measured, features }: Measured): Replay[] {
+function replaysOf({ work: measured, features, plannedBytes }: Measured): Replay[] {
   return SOURCE_BYTES.flatMap((sourceBytes) => {
-    const { dataBytes } = scaled(measured, sourceBytes, 1);
-    const usual = defaultWorkers({ sourceBytes: dataBytes, features });
+    const usual = defaultWorkers({
+      sourceBytes: (plannedBytes * sourceBytes) / measured.sourceBytes,
+      features,
+    });
     return [...WORKERS, usual]
       .toSorted((a, b) => a - b)
       .map((workers) => {

@@ -29,7 +29,7 @@ export function runFanfit(args: Arguments, folder: string): Promise<Timed> {
   return timeProcess(command, folder, { FANFIT_HOME: folder });
 }
 
-/** `fanfit train` or `fanfit tune`. The solver's time is that of its rounds, loading the partitions included. */
+/** `fanfit train` or `fanfit tune`. The solver's time is that of its rounds. */
 export async function runJob(args: Arguments, folder: string): Promise<Training & { job: JobView }> {
   const timed = await runFanfit([...args, '--out', 'model', '--json'], folder);
   const job: JobView = JSON.parse(timed.stdout);

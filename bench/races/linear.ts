@@ -92,7 +92,8 @@ function iterationClaims({ title, standings }: RaceResult): Claim[] {
   const [ours, theirs] = [standings[0].finish, standings.find(({ name }) => name === 'Spark MLlib')?.finish];
   if (!ours?.reached || !ours.rounds || !theirs?.rounds || !['newton', 'admm'].includes(ours.solver ?? ''))
     return [];
-  const value = `${ours.rounds} against ${theirs.rounds}`;
-  const met = 5 * ours.rounds <= theirs.rounds;
+  const value = `${ours.rounds} against ${theirs.reached ? '' : 'over '}${theirs.rounds}`;
+  // If Spark stopped short of the mark, a miss proves nothing.
+  const met = 5 * ours.rounds <= theirs.rounds || (theirs.reached ? false : undefined);
   return [{ work: title, measure: "rounds against Spark MLlib's iterations", value, target: 'a fifth', met }];
 }
