@@ -59,7 +59,8 @@ function guessDelimiter(head: Buffer, { encoding }: TableHints): string {
     )
   )
     return DELIMITERS.semicolon;
-  const scores = Object.values(DELIMITERS).map((delimiter) => {
+  const candidates = Object.values(DELIMITERS).filter((own) => own !== ',' || !hasCommasOnlyInNumbers(head));
+  const scores = candidates.map((delimiter) => {
     const all = topRows(head, delimiter, SCORED_ROWS);
     const uncommented = all.filter(({ text }) => !text.startsWith('#'));
     const rows = uncommented.length > 0 ? uncommented : all;
@@ -73,6 +74,15 @@ function guessDelimiter(head: Buffer, { encoding }: TableHints): string {
   });
   const best = scores.reduce((leader, next) => (next.score > leader.score ? next : leader));
   return best.score > 0 ? best.delimiter : (delimiterAboveBadQuotes(head) ?? DELIMITERS.semicolon);
+}
+
+/** As in 1,5;blue;yes. Cut at its comma, that row would seem to be half numbers. */
+function hasCommasOnlyInNumbers(head: Buffer): boolean {
+  return [DELIMITERS.semicolon, DELIMITERS.tab, DELIMITERS.pipe].some((delimiter) => {
+    const cut = topRows(head, delimiter, SCORED_ROWS).map(({ fields }) => fields);
+    const isWhole = (field: string): boolean => !field.includes(',') || couldBeNumber(field);
+    return cut.length > 0 && cut.every((fields) => fields.length > 1 && fields.every(isWhole));
+  });
 }
 
 /** Spaces also occur inside values and around other delimiters, so they must win clearly, unless as in 1,5 2,5. */

@@ -146,6 +146,25 @@ describe('a table as people save it', () => {
     expect([rows, encoding.columns[2].name]).toEqual([21, 'growth']);
   });
 
+  test.each([
+    [';', 'size;colour;sold\n'],
+    [';', ''],
+    ['\t', 'size\tcolour\tsold\n'],
+  ])('does not cut at the one decimal comma of rows parted by %j, under %j', async (delimiter, header) => {
+    const cells = Array.from({ length: 20 }, (_, at) => [
+      `${at},25`,
+      at % 3 ? 'red' : 'blue',
+      at % 2 ? 'yes' : 'no',
+    ]);
+    // Between tabs, 0,25 could be a list, so the mark has to be given.
+    const options = { scale: 'none', decimal: delimiter === ';' ? undefined : 'comma' };
+    const { table: rows } = await ingestText(header + table(cells, delimiter), options);
+    expect(rows.x.slice(0, 2)).toEqual([
+      [0.25, 1, 0],
+      [1.25, 0, 1],
+    ]);
+  });
+
   test('does not take a first row of only a label for a title', async () => {
     expect((await read('yes\nno,1,2\nyes,3,4\n', { label: '1' })).table.y).toEqual([1, 0, 1]);
   });
