@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { SOLVERS } from '../../shared/solvers/table.js';
 import { countsText, likeliestWeights } from '../support/emulator-counts.js';
 import { useStack } from '../support/emulator-stack.js';
+import { ROWS_FOR_HOGWILD } from '../support/in-memory.js';
 
 const stack = useStack();
 
@@ -40,8 +41,9 @@ describe.concurrent('on the stack', () => {
   });
 
   test('hogwild comes within 2% of the optimum', async () => {
-    const job = await stack.train({ ...logistic, solver: 'hogwild', workers: 2, rounds: 25 });
-    const optimum = await stack.train({ ...logistic, solver: 'newton', tol: 1e-10 }, stack.local);
+    const spec = { ...logistic, data: stack.writeRows('hogwild.libsvm', { rows: ROWS_FOR_HOGWILD }) };
+    const job = await stack.train({ ...spec, solver: 'hogwild', workers: 2, rounds: 25 });
+    const optimum = await stack.train({ ...spec, solver: 'newton', tol: 1e-10 }, stack.local);
     expect(job.objective / optimum.objective).toBeLessThan(1.02);
   });
 

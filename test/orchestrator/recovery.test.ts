@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { SOLVERS } from '../../shared/solvers/table.js';
 import { DirectoryStore } from '../../shared/store/directory-store.js';
 import { temporaryFolder } from '../support/files.js';
+import { ROWS_FOR_HOGWILD } from '../support/in-memory.js';
 import { MemoryStore } from '../support/memory-store.js';
 import { mortal, stateMachine, trainUnderFaults } from './faults.js';
 import { backEnd, dataFile, undisturbedModel } from './harness.js';
@@ -50,7 +51,7 @@ test.each(synchronous)(
 );
 
 test('hogwild still converges under faults', async () => {
-  const spec = { data: dataFile({ rows: 300 }), loss: 'logistic', l2: 0.01, workers: 3 };
+  const spec = { data: dataFile({ rows: ROWS_FOR_HOGWILD }), loss: 'logistic', l2: 0.01, workers: 3 };
   const optimum = JSON.parse(await undisturbedModel({ ...spec, solver: 'newton', tol: 1e-9 })).training
     .objective;
   await underSchedules(6, { ...spec, solver: 'hogwild', rounds: 40 }, (job, _place, schedule) => {

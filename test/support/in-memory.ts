@@ -31,6 +31,12 @@ export function syntheticRows({ rows = 200, features = 8, classes = 2, density =
   });
 }
 
+/**
+ * Hogwild's batches and their order differ from run to run, and their noise is about features / rows drawn.
+ * On this many rows that is far under 2% of the objective. On a few hundred it is often over.
+ */
+export const ROWS_FOR_HOGWILD = 10_000;
+
 export const libsvmText = (rows) =>
   rows.map((row) => `${[row.label, ...row.entries.map(([j, v]) => `${j + 1}:${v}`)].join(' ')}\n`).join('');
 

@@ -3,11 +3,11 @@ import { Random } from '../../../../shared/math/random.js';
 import { createSolver } from '../../../../shared/solvers/create-solver.js';
 import { solverExamples } from '../../../../shared/solvers/solver-examples.js';
 import { describeWithRealData, realData } from '../../../support/files.js';
-import { readLibsvmRows, syntheticRows } from '../../../support/in-memory.js';
+import { ROWS_FOR_HOGWILD, readLibsvmRows, syntheticRows } from '../../../support/in-memory.js';
 import { naiveObjective, plan, train } from '../plan/planned.js';
 
 /** A parameter server on a simulated clock, where worker 0 takes `slowness` times as long as the others. */
-function serve(rows, options, slowness) {
+function serve(rows, options, slowness, seed = 0) {
   const { problem, rounds, partitions } = plan(rows, { ...options, solver: 'hogwild' });
   const solver = createSolver(problem);
   let state = solver.start();
@@ -21,7 +21,8 @@ function serve(rows, options, slowness) {
   while (partials.length < rounds * partitions.length) {
     const { partition, broadcast, due } = flights.sort((a, b) => a.due - b.due).shift();
     const examples = solverExamples(partitions[partition], problem);
-    partials.push(solver.localStep({ examples, broadcast, random: new Random(partials.length) }).partial);
+    const random = new Random(1000 * seed + partials.length);
+    partials.push(solver.localStep({ examples, broadcast, random }).partial);
     state = solver.absorb(state, partials.at(-1));
     const round = partials.length / partitions.length;
     if (Number.isInteger(round)) {
@@ -43,6 +44,15 @@ describe('hogwild', () => {
     const rows = syntheticRows({ rows: 1000 });
     const optimum = train(rows, { ...options, solver: 'newton' }).objective;
     expect(serve(rows, { ...options, workers }, 10).objective / optimum - 1).toBeLessThan(0.02);
+  });
+
+  it('leaves the tests on real workers half of their 2% to spare, however slow a worker is', () => {
+    const rows = syntheticRows({ rows: ROWS_FOR_HOGWILD });
+    const optimum = train(rows, { ...options, solver: 'newton' }).objective;
+    for (let seed = 0; seed < 20; seed++) {
+      const { objective } = serve(rows, { ...options, workers: 2, rounds: 25 }, 1.25 ** seed, seed);
+      expect(objective / optimum - 1).toBeLessThan(0.01);
+    }
   });
 
   it('says that its step is too long when the very first one overshoots', () => {
