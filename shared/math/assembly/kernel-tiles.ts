@@ -133,7 +133,7 @@ export function denseDots(panel: usize, centres: usize, columns: usize, count: u
 
 /** In registers: 1 centre × 32 rows. The work is in proportion to the centre's non-zeros. */
 function dotsOfEntries(
-  direct: bool,
+  listed: bool,
   panel: usize,
   lines: usize,
   offsets: usize,
@@ -143,20 +143,21 @@ function dotsOfEntries(
   tile: usize,
 ): void {
   for (let c: usize = 0; c < count; c++, tile += LINE) {
-    let s0 = f32x4.splat(0);
-    let s1 = s0;
-    let s2 = s0;
-    let s3 = s0;
-    let s4 = s0;
-    let s5 = s0;
-    let s6 = s0;
-    let s7 = s0;
+    const zeros = f32x4.splat(0);
+    let s0 = listed ? v128.load(tile) : zeros;
+    let s1 = listed ? v128.load(tile, 16) : zeros;
+    let s2 = listed ? v128.load(tile, 32) : zeros;
+    let s3 = listed ? v128.load(tile, 48) : zeros;
+    let s4 = listed ? v128.load(tile, 64) : zeros;
+    let s5 = listed ? v128.load(tile, 80) : zeros;
+    let s6 = listed ? v128.load(tile, 96) : zeros;
+    let s7 = listed ? v128.load(tile, 112) : zeros;
     const end = load<usize>(offsets + c * 4, 4) * 4;
     let at = load<usize>(offsets + c * 4) * 4;
     if (at < end) {
       do {
         const index = load<usize>(indices + at);
-        const line = direct ? index : panel + load<usize>(lines + index * 4);
+        const line = listed ? index : panel + load<usize>(lines + index * 4);
         const z = v128.load32_splat(values + at);
         s0 = addProduct(s0, v128.load(line), z);
         s1 = addProduct(s1, v128.load(line, 16), z);
@@ -189,8 +190,8 @@ export function sparseDots(
   inline.always(dotsOfEntries(false, panel, lines, offsets, indices, values, count, tile));
 }
 
-/** Of centres from `listNonZeros`. */
-export function listedDots(offsets: usize, places: usize, values: usize, count: usize, tile: usize): void {
+/** Carries on the tile's sums, with centres from `listNonZeros`. */
+export function addListedDots(offsets: usize, places: usize, values: usize, count: usize, tile: usize): void {
   inline.always(dotsOfEntries(true, 0, 0, offsets, places, values, count, tile));
 }
 
@@ -200,10 +201,11 @@ export function countNonZeros(values: usize, from: usize, to: usize): u32 {
   return count;
 }
 
-/** Dense centres as CSR, with the address of its line for each index. It may write one entry too many. */
+/** `width` columns of dense centres as CSR, with the address of its line for each index. May write one entry too many. */
 export function listNonZeros(
   centres: usize,
   columns: usize,
+  width: usize,
   from: usize,
   to: usize,
   panel: usize,
@@ -213,7 +215,7 @@ export function listNonZeros(
 ): void {
   let count = load<usize>(offsets + from * 4);
   for (let c = from; c < to; c++) {
-    for (let j: usize = 0; j < columns; j++) {
+    for (let j: usize = 0; j < width; j++) {
       const bits = load<u32>(centres + (c * columns + j) * 4);
       store<usize>(places + count * 4, panel + j * LINE);
       store<u32>(values + count * 4, bits);

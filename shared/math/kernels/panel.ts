@@ -1,5 +1,6 @@
 import type { Arena } from '../arena.js';
 import { kernelTilesSimd } from '../generated/kernel-tiles.js';
+import { vectorsSimd } from '../generated/vectors.js';
 import type { DenseMatrix, Matrix, SparseMatrix } from '../matrix.js';
 import { inShortCalls } from '../short-calls.js';
 
@@ -8,9 +9,11 @@ export const LANES = 32;
 
 /** Skipping the zeros of dense centres repays listing the rest from this many rows, up to this density. */
 const LEAST_ROWS_TO_SKIP = 8 * LANES;
-const MOST_DENSITY_TO_SKIP = 0.65;
+const MOST_DENSITY_TO_SKIP = 0.75;
 /** Bounds the list's memory, at 8 bytes an entry. */
 const MOST_LISTED = 2 ** 23;
+/** So many lines of a panel stay in the first-level cache while the centres pass. */
+const BAND_COLUMNS = 200;
 
 /** A run of rows, transposed so that each centre meets all of them at once. Outputs are heap addresses. */
 export interface Panel {
@@ -52,13 +55,23 @@ function skippingDots(centres: DenseMatrix, panel: number, arena: Arena): Panel[
     entries += simd.countNonZeros(given, from, to);
   });
   if (entries > Math.min(MOST_DENSITY_TO_SKIP * size, MOST_LISTED)) return undefined;
-  const offsets = arena.u32(centres.rows + 1).byteOffset;
+  const { rows, columns } = centres;
+  const bands = Math.ceil(columns / BAND_COLUMNS);
+  const offsets = arena.u32(bands * rows + 1).byteOffset;
   const places = arena.uninitialised('u32', entries + 1).byteOffset;
   const values = arena.uninitialised('f32', entries + 1).byteOffset;
-  inShortCalls(centres.rows, size, (from, to) =>
-    simd.listNonZeros(given, centres.columns, from, to, panel, offsets, places, values),
-  );
-  return (first, count, out) => simd.listedDots(offsets + first * 4, places, values, count, out);
+  for (let band = 0; band < bands; band++) {
+    const [start, end] = [band, band + 1].map((edge) => Math.floor((edge * columns) / bands));
+    const list = [panel + start * LANES * 4, offsets + band * rows * 4, places, values] as const;
+    inShortCalls(rows, size / bands, (from, to) =>
+      simd.listNonZeros(given + start * 4, columns, end - start, from, to, ...list),
+    );
+  }
+  return (first, count, out) => {
+    vectorsSimd().clear(out, count * LANES * 4);
+    for (let band = 0; band < bands; band++)
+      simd.addListedDots(offsets + (band * rows + first) * 4, places, values, count, out);
+  };
 }
 
 function sparsePanel(x: SparseMatrix, centres: SparseMatrix, arena: Arena): Panel {
