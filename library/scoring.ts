@@ -70,8 +70,10 @@ export async function predictFile(
   { output, threshold, maxBadRows, onRemarks }: PredictOptions & RemarkOptions & BadRowOptions,
 ): Promise<void> {
   const request = { data, output, threshold, maxBadRows };
-  const { notes, warnings } = await withLocalWorkers((job, threads) =>
-    predictStream(model, { ...request, ahead: CHUNKS_AHEAD_PER_THREAD * threads }, job, write),
+  const { notes, warnings } = await withLocalWorkers(
+    (job, threads) =>
+      predictStream(model, { ...request, ahead: CHUNKS_AHEAD_PER_THREAD * threads }, job, write),
+    threadsToStart(model),
   );
   onRemarks?.({ notes, warnings });
 }
@@ -89,8 +91,16 @@ export async function evaluate(
   checkPrediction(model, { threshold, maxBadRows });
   const { metrics, ...remarks } = await withCopies(async (folder) => {
     const location = await locate(data, folder, 'data', model.encoding);
-    return withLocalWorkers((job) => evaluateData(model, { data: location, threshold, maxBadRows }, job));
+    return withLocalWorkers(
+      (job) => evaluateData(model, { data: location, threshold, maxBadRows }, job),
+      threadsToStart(model),
+    );
   });
   onRemarks?.(remarks);
   return metrics;
+}
+
+/** A kernel model shares out even a small file, and takes a while to stage. The threads can start meanwhile. */
+function threadsToStart({ predictor }: Model): number {
+  return predictor.kind === 'kernel' ? Infinity : 1;
 }

@@ -14,11 +14,12 @@ import { withTemporaryFolder } from './temporary.js';
 /** Runs work that leaves no job behind on this machine's cores, with the tasks that a stack would run. */
 export function withLocalWorkers<Result>(
   work: (job: JobContext, threads: number) => Promise<Result>,
+  threadsToStart = 1,
 ): Promise<Result> {
   return withTemporaryFolder(async (root) => {
     const [id, threads, meter, ended] = ['local', availableParallelism(), new Meter(), new AbortController()];
     const pool = new ThreadPool({ root, threads });
-    pool.warmUp();
+    pool.warmUp(threadsToStart);
     setMaxListeners(0, ended.signal); // one for each task in flight
     const dispatcher = new Dispatcher(pool, meter, DEFAULT_PATIENCE);
     const fleet = new Fleet({ job: id, dispatcher, journal: {}, deadline: Infinity, signal: ended.signal });

@@ -33,6 +33,19 @@ export function forEachEntry(x: Matrix, row: number, visit: (column: number, val
   }
 }
 
+/** Rows `from` up to `to`, whose entries are not copied. */
+export function rowsBetween(x: Matrix, from: number, to: number): Matrix {
+  const { columns } = x;
+  const rows = to - from;
+  if (x.layout === 'dense')
+    return { layout: 'dense', rows, columns, values: x.values.subarray(from * columns, to * columns) };
+  const [first, end] = [x.offsets[from], x.offsets[to]];
+  const offsets = new Uint32Array(rows + 1);
+  for (let row = 1; row <= rows; row++) offsets[row] = x.offsets[from + row] - first;
+  const entries = { indices: x.indices.subarray(first, end), values: x.values.subarray(first, end) };
+  return { layout: 'sparse', rows, columns, offsets, ...entries };
+}
+
 /** A copy of the given rows, in the given order. */
 export function selectRows(x: Matrix, rows: ArrayLike<number>): Matrix {
   const { columns } = x;

@@ -1,6 +1,7 @@
 import { type Expansion, evaluate } from '../math/kernels/expansion.js';
 import type { Kernel } from '../math/kernels/kernel.js';
 import type { Matrix, SparseMatrix } from '../math/matrix.js';
+import { allFinite } from '../math/vectors.js';
 
 /** score = Σ coefficient · K(x, vector) + b. It holds its vectors, so it needs no training data. */
 export interface KernelPredictor extends Expansion {
@@ -47,7 +48,7 @@ function isKernel(kernel: Kernel | undefined): boolean {
 
 function isMatrix(x: Matrix): boolean {
   if (!Number.isInteger(x.rows) || !(x.values instanceof Float32Array)) return false;
-  for (let at = 0; at < x.values.length; at++) if (!Number.isFinite(x.values[at])) return false;
+  if (!allFinite(x.values)) return false;
   if (x.layout === 'dense') return x.values.length === x.rows * x.columns;
   return x.layout === 'sparse' && hasOrderedEntries(x);
 }

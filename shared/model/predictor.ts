@@ -1,3 +1,5 @@
+import type { Arena } from '../math/arena.js';
+import { Centres } from '../math/kernels/centres.js';
 import type { Matrix } from '../math/matrix.js';
 import type { Band } from '../math/products/bands.js';
 import { times } from '../math/products.js';
@@ -23,6 +25,12 @@ export function scoreRows(predictor: Predictor, x: Matrix, tiles?: readonly Band
     predictor.kind === 'kernel' ? kernelScores(predictor, x) : times(x, predictor.weights, outputs, tiles);
   for (let at = 0; at < scores.length; at++) scores[at] += predictor.intercepts[at % outputs];
   return scores;
+}
+
+/** For scoring many batches. What a kernel model derives from its vectors is then kept in `arena`. */
+export function readied(predictor: Predictor, arena: Arena): Predictor {
+  if (predictor.kind !== 'kernel') return predictor;
+  return { ...predictor, centres: new Centres(predictor.vectors, arena) };
 }
 
 /** (l2 / 2)·‖w‖² + l1·‖w‖₁ */

@@ -2,7 +2,7 @@ import { ReadLog, type ReadReport } from '../data/read-log.js';
 import { type Chunk, readChunk } from '../data/read-rows.js';
 import type { Model } from '../model/model.js';
 import { type PredictOptions, predictionLines, predictRows, withGaps } from '../model/predict.js';
-import { scoreRows } from '../model/predictor.js';
+import { readied, scoreRows } from '../model/predictor.js';
 import { mergeTallies, type Tally, tallyOf } from '../model/tally.js';
 import { padded } from '../store/keys.js';
 import { writeMessage } from '../store/object-store.js';
@@ -30,9 +30,10 @@ export interface Predicted {
 
 export async function predictChunk(
   input: ChunkInput & { readonly options: PredictOptions; readonly keyStem: string },
-  { store, sources, cache }: TaskContext,
+  context: TaskContext,
 ): Promise<Predicted> {
-  const model = (await cache.load<Model>(store, input.stagedKey)).value;
+  const { store, sources } = context;
+  const model = await loadModel(input, context);
   const gaps: number[] = [];
   const log = new ReadLog(input.maxBadRows, (goodRows) => gaps.push(goodRows));
   const predicted = { rows: 0, partKeys: [] as string[], reports: [log.report] };
@@ -61,9 +62,10 @@ export async function evaluateChunk(
     readonly rankedScores: number;
     readonly threshold?: number;
   },
-  { store, sources, cache }: TaskContext,
+  context: TaskContext,
 ): Promise<ReadReport[]> {
-  const model = (await cache.load<Model>(store, input.stagedKey)).value;
+  const { store, sources } = context;
+  const model = await loadModel(input, context);
   const log = new ReadLog(input.maxBadRows);
   let test: Tally | undefined;
   for await (const { examples } of readChunk(input.chunk, model, sources, log)) {
@@ -78,4 +80,12 @@ export async function evaluateChunk(
   }
   await writeMessage(store, input.talliesKey, { test });
   return [log.report];
+}
+
+async function loadModel({ stagedKey }: ChunkInput, { store, cache }: TaskContext): Promise<Model> {
+  const staged = await cache.load<Model>(store, stagedKey, (model, arena) => ({
+    ...model,
+    predictor: readied(model.predictor, arena),
+  }));
+  return staged.value;
 }

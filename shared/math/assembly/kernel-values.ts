@@ -118,3 +118,10 @@ export function storeRows(tile: usize, count: usize, rows: usize, out: usize, st
     for (let c: usize = 0; c < count; c++) store<f32>(out + c * 4, load<f32>(tile + c * LINE + i * 4));
   }
 }
+
+/** to[c] = from[positions[c]]. With ascending positions, the two may be the same row. */
+export function gatherValues(from: usize, positions: usize, count: usize, to: usize): void {
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    store<u32>(to + at, load<u32>(from + load<usize>(positions + at) * 4));
+  }
+}

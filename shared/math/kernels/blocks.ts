@@ -1,48 +1,63 @@
 import { type Arena, withArena } from '../arena.js';
 import { kernelValuesSimd } from '../generated/kernel-values.js';
 import { rowStart } from '../linear-algebra/triangle.js';
-import { type Matrix, selectRows } from '../matrix.js';
+import { type Matrix, rowsBetween } from '../matrix.js';
+import { Centres } from './centres.js';
 import type { Kernel } from './kernel.js';
+import { LANES } from './panel.js';
 import { type Tile, Tiles } from './tiles.js';
 
 /** K(xᵢ, z_c), rows × centres, in `arena`. */
 export function kernelBlock(kernel: Kernel, x: Matrix, centres: Matrix, arena: Arena): Float32Array {
   const block = arena.uninitialised('f32', x.rows * centres.rows) as Float32Array;
   withArena((scratch) => {
-    const tiles = new Tiles(kernel, x, centres, scratch);
+    const tiles = new Tiles(kernel, x, new Centres(centres, scratch), scratch);
     tiles.sweep((tile) => storeRows(tiles, tile, block, centres.rows));
   });
   return block;
 }
 
-/** K(xᵢ, xⱼ), in `arena`, with each row padded by zeros to `stride`. Half is computed, and mirrored. */
-export function gramBlock(kernel: Kernel, x: Matrix, arena: Arena, stride = x.rows): Float32Array {
-  const block = arena.uninitialised('f32', x.rows * stride) as Float32Array;
-  withArena((scratch) => {
-    const columns = scratch.u32(x.rows);
-    for (let row = 0; row < x.rows; row++) {
-      columns[row] = block.byteOffset + row * stride * 4;
-      block.fill(0, row * stride + x.rows, (row + 1) * stride);
-    }
-    const tiles = new Tiles(kernel, x, x, scratch);
-    const storeTwice = (tile: Tile): void => {
+/** K(xᵢ, xⱼ), in `arena`. */
+export function gramBlock(kernel: Kernel, x: Matrix, arena: Arena): Float32Array {
+  const block = arena.uninitialised('f32', x.rows * x.rows) as Float32Array;
+  growGram(kernel, x, 0, block, x.rows);
+  return block;
+}
+
+/** Completes a Gram block that has the values among its first `known` rows. The lower half is computed, and mirrored. */
+export function growGram(
+  kernel: Kernel,
+  x: Matrix,
+  known: number,
+  block: Float32Array,
+  stride: number,
+): void {
+  // Then each panel meets the diagonal within one tile.
+  const from = known - (known % LANES);
+  withArena((arena) => {
+    const columns = arena.u32(x.rows);
+    for (let row = 0; row < x.rows; row++) columns[row] = block.byteOffset + row * stride * 4;
+    const centres = new Centres(x, arena);
+    const tiles = new Tiles(kernel, rowsBetween(centres.matrix, from, x.rows), centres, arena);
+    const storeTwice = (own: Tile): void => {
+      const tile = { ...own, firstRow: from + own.firstRow };
       storeColumns(tiles, tile, columns);
       storeRows(tiles, tile, block, stride);
     };
-    tiles.sweep(storeTwice, (endRow) => endRow);
+    tiles.sweep(storeTwice, (endRow) => from + endRow);
   });
-  return block;
+  // Beside the diagonal both halves were computed, and they may round differently.
+  for (let row = from; row < x.rows; row++) {
+    for (let other = row - (row % LANES); other < row; other++)
+      block[other * stride + row] = block[row * stride + other];
+  }
 }
 
 /** Rows `from` up to `to` of the Gram block's lower triangle, packed. */
 export function triangleRows(kernel: Kernel, x: Matrix, from: number, to: number): Float32Array {
   return withArena((arena) => {
     const band = arena.uninitialised('f32', (to - from) * to) as Float32Array;
-    const rows = selectRows(
-      x,
-      Uint32Array.from({ length: to - from }, (_, at) => from + at),
-    );
-    const tiles = new Tiles(kernel, rows, x, arena);
+    const tiles = new Tiles(kernel, rowsBetween(x, from, to), new Centres(x, arena), arena);
     tiles.sweep(
       (tile) => storeRows(tiles, tile, band, to),
       (endRow) => from + endRow,
@@ -60,7 +75,7 @@ export function triangleRows(kernel: Kernel, x: Matrix, from: number, to: number
 export function fillColumns(kernel: Kernel, x: Matrix, centres: Matrix, addresses: Uint32Array): void {
   withArena((arena) => {
     const columns = arena.copy(addresses);
-    const tiles = new Tiles(kernel, x, centres, arena);
+    const tiles = new Tiles(kernel, x, new Centres(centres, arena), arena);
     tiles.sweep((tile) => storeColumns(tiles, tile, columns));
   });
 }

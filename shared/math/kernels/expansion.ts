@@ -1,6 +1,7 @@
 import { type Arena, withArena } from '../arena.js';
 import { kernelValuesSimd } from '../generated/kernel-values.js';
 import type { Matrix } from '../matrix.js';
+import { Centres } from './centres.js';
 import type { Kernel } from './kernel.js';
 import { LANES } from './panel.js';
 import { TILE_CENTRES, Tiles } from './tiles.js';
@@ -10,13 +11,15 @@ export interface Expansion {
   readonly vectors: Matrix;
   /** vectors × outputs, row-major. */
   readonly coefficients: Float64Array;
+  /** The vectors, kept ready by a worker that will evaluate them often. Never stored. */
+  readonly centres?: Centres;
 }
 
 /** An expansion's values, rows × outputs. All outputs share each kernel value, and none is stored. */
 export function evaluate(kernel: Kernel, expansion: Expansion, outputs: number, x: Matrix): Float64Array {
   return withArena((arena) => {
     const sums = new Sums(expansion.coefficients, outputs, x.rows, arena);
-    const tiles = new Tiles(kernel, x, expansion.vectors, arena);
+    const tiles = new Tiles(kernel, x, expansion.centres ?? new Centres(expansion.vectors, arena), arena);
     const lines = arena.u32(TILE_CENTRES);
     for (let c = 0; c < TILE_CENTRES; c++) lines[c] = tiles.address + c * LANES * 4;
     tiles.sweep((tile) => sums.add(lines.byteOffset, tile.firstCentre, tile.centres, tile.firstRow, LANES));

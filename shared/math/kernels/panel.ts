@@ -1,19 +1,10 @@
 import type { Arena } from '../arena.js';
 import { kernelTilesSimd } from '../generated/kernel-tiles.js';
-import { vectorsSimd } from '../generated/vectors.js';
 import type { DenseMatrix, Matrix, SparseMatrix } from '../matrix.js';
 import { inShortCalls } from '../short-calls.js';
 
 /** The rows in a panel. */
 export const LANES = 32;
-
-/** Skipping the zeros of dense centres repays listing the rest from this many rows, up to this density. */
-const LEAST_ROWS_TO_SKIP = 8 * LANES;
-const MOST_DENSITY_TO_SKIP = 0.75;
-/** Bounds the list's memory, at 8 bytes an entry. */
-const MOST_LISTED = 2 ** 23;
-/** So many lines of a panel stay in the first-level cache while the centres pass. */
-const BAND_COLUMNS = 200;
 
 /** A run of rows, transposed so that each centre meets all of them at once. Outputs are heap addresses. */
 export interface Panel {
@@ -24,53 +15,29 @@ export interface Panel {
   distances(centre: number, out: number): void;
 }
 
+/** Dots that skip the zeros of dense centres, with the panel whose lines they read. */
+export interface Skipping extends Pick<Panel, 'dots'> {
+  readonly panel: number;
+}
+
 /** Both matrices have the same layout and width. */
-export function panelFor(x: Matrix, centres: Matrix, arena: Arena): Panel {
+export function panelFor(x: Matrix, centres: Matrix, arena: Arena, skipping?: Skipping): Panel {
   return x.layout === 'dense'
-    ? densePanel(x, centres as DenseMatrix, arena)
+    ? densePanel(x, centres as DenseMatrix, arena, skipping)
     : sparsePanel(x, centres as SparseMatrix, arena);
 }
 
-function densePanel(x: DenseMatrix, centres: DenseMatrix, arena: Arena): Panel {
+function densePanel(x: DenseMatrix, centres: DenseMatrix, arena: Arena, skipping?: Skipping): Panel {
   const simd = kernelTilesSimd();
   const { columns } = x;
-  const panel = arena.f32(columns * LANES).byteOffset;
+  const panel = skipping?.panel ?? arena.f32(columns * LANES).byteOffset;
   const [rowValues, centreValues] = [arena.address(x.values), arena.address(centres.values)];
-  const skipping = x.rows >= LEAST_ROWS_TO_SKIP ? skippingDots(centres, panel, arena) : undefined;
   return {
     pack: (first, rows) => simd.packDense(rowValues + first * columns * 4, columns, rows, panel),
     dots:
-      skipping ??
+      skipping?.dots ??
       ((first, count, out) => simd.denseDots(panel, centreValues + first * columns * 4, columns, count, out)),
     distances: (centre, out) => simd.denseDistances(panel, centreValues + centre * columns * 4, columns, out),
-  };
-}
-
-/** The same dots, bit for bit, from the centres' non-zeros alone; nothing if those are too many. */
-function skippingDots(centres: DenseMatrix, panel: number, arena: Arena): Panel['dots'] | undefined {
-  const simd = kernelTilesSimd();
-  const [given, size] = [arena.address(centres.values), centres.values.length];
-  let entries = 0;
-  inShortCalls(size, size, (from, to) => {
-    entries += simd.countNonZeros(given, from, to);
-  });
-  if (entries > Math.min(MOST_DENSITY_TO_SKIP * size, MOST_LISTED)) return undefined;
-  const { rows, columns } = centres;
-  const bands = Math.ceil(columns / BAND_COLUMNS);
-  const offsets = arena.u32(bands * rows + 1).byteOffset;
-  const places = arena.uninitialised('u32', entries + 1).byteOffset;
-  const values = arena.uninitialised('f32', entries + 1).byteOffset;
-  for (let band = 0; band < bands; band++) {
-    const [start, end] = [band, band + 1].map((edge) => Math.floor((edge * columns) / bands));
-    const list = [panel + start * LANES * 4, offsets + band * rows * 4, places, values] as const;
-    inShortCalls(rows, size / bands, (from, to) =>
-      simd.listNonZeros(given + start * 4, columns, end - start, from, to, ...list),
-    );
-  }
-  return (first, count, out) => {
-    vectorsSimd().clear(out, count * LANES * 4);
-    for (let band = 0; band < bands; band++)
-      simd.addListedDots(offsets + (band * rows + first) * 4, places, values, count, out);
   };
 }
 

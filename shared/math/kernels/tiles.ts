@@ -1,9 +1,10 @@
 import type { Arena } from '../arena.js';
 import { kernelValuesSimd } from '../generated/kernel-values.js';
 import type { Matrix } from '../matrix.js';
+import type { Centres } from './centres.js';
 import type { Kernel } from './kernel.js';
 import { inHeap, inLayout } from './layout.js';
-import { LANES, type Panel, panelFor, selfDots } from './panel.js';
+import { LANES, type Panel, selfDots } from './panel.js';
 
 /** The most centres in a tile, which then takes 16 KB and stays in the first-level cache. */
 export const TILE_CENTRES = 128;
@@ -32,19 +33,20 @@ export class Tiles {
   constructor(
     private readonly kernel: Kernel,
     private readonly x: Matrix,
-    private readonly centres: Matrix,
+    private readonly centres: Centres,
     arena: Arena,
   ) {
-    // The dense tile needs at least one feature.
-    const z = inHeap(centres.columns > 0 ? centres : inLayout(centres, 'sparse'), arena);
-    const rows = x === centres ? z : inHeap(inLayout(x, z.layout), arena);
+    const rows = inHeap(inLayout(x, centres.matrix.layout), arena);
     this.address = arena.f32(TILE_CENTRES * LANES).byteOffset;
-    this.panel = panelFor(rows, z, arena);
-    if (kernel.name === 'rbf') this.norms = { rows: selfDots(rows, arena), centres: selfDots(z, arena) };
+    this.panel = centres.meet(rows, arena);
+    if (kernel.name === 'rbf') this.norms = { rows: selfDots(rows, arena), centres: centres.norms };
   }
 
   /** `centresFor` may limit the centres that the rows up to `endRow` need. */
-  sweep(visit: (tile: Tile) => void, centresFor = (_endRow: number): number => this.centres.rows): void {
+  sweep(
+    visit: (tile: Tile) => void,
+    centresFor = (_endRow: number): number => this.centres.matrix.rows,
+  ): void {
     for (let firstRow = 0; firstRow < this.x.rows; firstRow += LANES) {
       const rows = Math.min(LANES, this.x.rows - firstRow);
       const end = centresFor(firstRow + rows);

@@ -1,5 +1,5 @@
 import type { Examples } from '../../data/examples.js';
-import { type Matrix, selectRows, stackRows } from '../../math/matrix.js';
+import { type Matrix, rowsBetween, selectRows, stackRows } from '../../math/matrix.js';
 import type { Problem } from '../problem.js';
 
 /** Training rows away from their partition. */
@@ -64,21 +64,13 @@ export function findRows(parts: readonly NamedRows[], ids: Float64Array): NamedR
   const found = new Map<number, Matrix | undefined>(Array.from(ids, (id) => [id, undefined]));
   for (const part of parts) {
     for (let row = 0; row < part.ids.length; row++) {
-      if (found.has(part.ids[row])) found.set(part.ids[row], viewOfRow(part.x, row));
+      if (found.has(part.ids[row])) found.set(part.ids[row], rowsBetween(part.x, row, row + 1));
     }
   }
   return {
     ids,
     x: stackRows([selectRows(parts[0].x, []), ...Array.from(ids, (id) => found.get(id) as Matrix)]),
   };
-}
-
-function viewOfRow(x: Matrix, row: number): Matrix {
-  if (x.layout === 'dense')
-    return { ...x, rows: 1, values: x.values.subarray(row * x.columns, (row + 1) * x.columns) };
-  const [from, to] = [x.offsets[row], x.offsets[row + 1]];
-  const entries = { indices: x.indices.subarray(from, to), values: x.values.subarray(from, to) };
-  return { ...x, rows: 1, offsets: Uint32Array.of(0, to - from), ...entries };
 }
 
 export function rowsWhere(count: number, holds: (row: number) => boolean): number[] {

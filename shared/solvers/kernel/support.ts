@@ -34,16 +34,17 @@ export function noSupport({ features, layout }: DataShape): Support {
   return { chunks: [{ ids: new Float64Array(), x }], coefficients: new Float64Array() };
 }
 
-/** Gives `rows` new coefficients. `revised` gets the old one, and its place in a table of rows × outputs. */
+/** Gives new coefficients to the `rows` with these `ids`. `revised` gets the old one, and its place in a table of ids × outputs. */
 export function revise(
   problem: Problem,
   support: Support,
   rows: NamedRows,
   revised: (old: number, at: number) => number,
+  ids: Float64Array = rows.ids,
 ): Support {
   const { outputs } = problem;
-  const known = joinValues(support.chunks.map(({ ids }) => ids));
-  const positions = positionsIn(known, rows.ids);
+  const known = joinValues(support.chunks.map((chunk) => chunk.ids));
+  const positions = positionsIn(known, ids);
   const added = rowsWhere(positions.length, (row) => positions[row] < 0);
   for (const [nth, row] of added.entries()) positions[row] = known.length + nth;
   const coefficients = joinValues([support.coefficients, new Float64Array(added.length * outputs)]);
@@ -51,7 +52,8 @@ export function revise(
     const place = positions[Math.floor(at / outputs)] * outputs + (at % outputs);
     coefficients[place] = revised(coefficients[place], at);
   }
-  const chunks = added.length > 0 ? appended(support.chunks, namedRows(rows, added)) : support.chunks;
+  const newcomers = namedRows(rows, positionsIn(rows.ids, selectValues(ids, added)));
+  const chunks = added.length > 0 ? appended(support.chunks, newcomers) : support.chunks;
   const bytes = chunks.reduce(
     (sum, { x }) => sum + bytesOf(x.layout, x.values.length),
     coefficients.byteLength,

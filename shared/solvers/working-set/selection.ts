@@ -85,11 +85,8 @@ function nthLargest(values: Float64Array, n: number): number {
   return values[n - 1];
 }
 
-/** The ids of up to `most` rows with a coefficient between its bounds. The latest to join come first. */
+/** The ids of the last `most` rows with a coefficient between its bounds: those that joined the set latest. */
 export function freeVectors(problem: Problem, rows: DualRows, most: number): Float64Array {
   const duals = dualsOf(problem, rows);
-  return rows.ids
-    .filter((_, row) => duals.some((dual) => dual.isFree(row)))
-    .reverse()
-    .slice(0, most);
+  return rows.ids.filter((_, row) => duals.some((dual) => dual.isFree(row))).slice(-most);
 }

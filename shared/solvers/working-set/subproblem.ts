@@ -1,17 +1,21 @@
 import { type Arena, withArena } from '../../math/arena.js';
 import { pairStepsSimd } from '../../math/generated/pair-steps.js';
-import { gramBlock } from '../../math/kernels/blocks.js';
+import { type Gram, GramCache, padded } from '../../math/kernels/gram-cache.js';
 import type { Kernel } from '../../math/kernels/kernel.js';
 import type { Matrix } from '../../math/matrix.js';
 import { checkSelfKernel } from '../kernel/kernel-of.js';
 import type { Problem } from '../problem.js';
 import { type Dual, type DualRows, dualsOf } from './dual-rows.js';
+import { largestSet } from './settings.js';
 
 /** The rows outside the set will move the optimum again, so the worst violation is only cut by this much. */
 const REDUCTION = 0.05;
 /** Violations below this are the rounding of f32 kernel values. */
 const NOISE = 1e-6;
 const MOST_STEPS_PER_ROW = 100;
+
+/** One for all solvers, so that the many fits of a tuning job take the memory of one. */
+const lastBlock = new GramCache();
 
 export interface SubproblemSolution {
   /** rows × outputs */
@@ -20,11 +24,11 @@ export interface SubproblemSolution {
   readonly steps: number;
 }
 
-/** The kernel values of the working set. Rows are padded to the SIMD code's groups of 8. */
-interface Block {
+/** The kernel values of the working set. */
+interface Block extends Gram {
   readonly size: number;
-  readonly stride: number;
-  readonly values: Float32Array;
+  /** The size, padded to the SIMD code's groups of 8. */
+  readonly width: number;
   readonly diagonal: Float32Array;
   readonly zeros: Float32Array;
 }
@@ -40,9 +44,12 @@ export function solveSubproblem(
   const duals = dualsOf(problem, rows);
   const coefficients = new Float64Array(rows.coefficients.length);
   const interceptChanges = new Float64Array(outputs);
+  // Selection may pass its quota by a row for each direction of each output.
+  const mostRows = Math.min(data.rows, largestSet(problem) + 2 * outputs);
+  const gram = lastBlock.blockOf(kernel, { source: data.partitions, ids: rows.ids, x }, mostRows);
   let steps = 0;
   withArena((arena) => {
-    const block = blockOf(kernel, x, duals[0], arena);
+    const block = withRidges(gram, x.rows, duals[0], arena);
     for (const [output, dual] of duals.entries()) {
       const smo = new Smo(block, dual, intercept, arena);
       steps += smo.run(x.rows === data.rows ? REDUCTION * REDUCTION : REDUCTION);
@@ -53,15 +60,14 @@ export function solveSubproblem(
   return { coefficients, interceptChanges, steps };
 }
 
-function blockOf(kernel: Kernel, x: Matrix, dual: Dual, arena: Arena): Block {
-  const stride = 8 * Math.max(1, Math.ceil(x.rows / 8));
-  const values = gramBlock(kernel, x, arena, stride);
-  const diagonal = arena.f32(stride);
-  for (let row = 0; row < x.rows; row++) {
+function withRidges({ values, stride }: Gram, size: number, dual: Dual, arena: Arena): Block {
+  const width = padded(size);
+  const diagonal = arena.f32(width);
+  for (let row = 0; row < size; row++) {
     checkSelfKernel(values[row * stride + row]);
     diagonal[row] = values[row * stride + row] += dual.ridge(row);
   }
-  return { size: x.rows, stride, values, diagonal, zeros: arena.f32(stride) };
+  return { size, width, stride, values, diagonal, zeros: arena.f32(width) };
 }
 
 /** A row, the direction (+1 or −1) in which it would move, and the dual's slope that way. */
@@ -89,9 +95,9 @@ class Smo {
     arena: Arena,
   ) {
     this.coefficients = new Float64Array(block.size);
-    this.residuals = arena.f32(block.stride);
-    this.blockedUp = arena.f32(block.stride).fill(-Infinity);
-    this.blockedDown = arena.f32(block.stride).fill(-Infinity);
+    this.residuals = arena.f32(block.width);
+    this.blockedUp = arena.f32(block.width).fill(-Infinity);
+    this.blockedDown = arena.f32(block.width).fill(-Infinity);
     for (let row = 0; row < block.size; row++) {
       this.residuals[row] = dual.residual(row);
       this.set(row, dual.coefficient(row));
@@ -127,14 +133,14 @@ class Smo {
       residuals.byteOffset,
       this.blocked(direction),
       direction,
-      block.stride,
+      block.width,
     );
     return { row, direction, slope: row < 0 ? -Infinity : direction * residuals[row] };
   }
 
   private step({ row, direction, slope }: Pull): void {
     const { residuals, block } = this;
-    const { stride, diagonal, values } = block;
+    const { width, stride, diagonal, values } = block;
     const simd = pairStepsSimd();
     const addressOf = (some: number): number =>
       some < 0 ? block.zeros.byteOffset : values.byteOffset + some * stride * 4;
@@ -144,7 +150,7 @@ class Smo {
       residuals.byteOffset,
       this.blocked(-direction),
       -direction,
-      stride,
+      width,
       diagonal.byteOffset,
       addressOf(row),
       slope,
@@ -161,7 +167,7 @@ class Smo {
     const length = Math.min(room, pull / Math.max(curvature, flattest));
     this.move(row, direction, length);
     if (partner >= 0) this.move(partner, -direction, length);
-    simd.takeStep(residuals.byteOffset, stride, addressOf(row), addressOf(partner), direction * length);
+    simd.takeStep(residuals.byteOffset, width, addressOf(row), addressOf(partner), direction * length);
   }
 
   private blocked(direction: number): number {

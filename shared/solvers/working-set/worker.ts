@@ -7,7 +7,7 @@ import type { Problem } from '../problem.js';
 import type { LocalStep } from '../solver.js';
 import { addMeasures, type DualRows, dualsOf, type Measures, selectDualRows } from './dual-rows.js';
 import { selectWorkingSet } from './selection.js';
-import { cacheBytes, workingSetSize } from './settings.js';
+import { cacheBytes, rowsToAdd } from './settings.js';
 
 /** Partitions are well mixed, so each holds about its share of the worst violators. This allows for chance. */
 const SPARE_NOMINEES = 1.1;
@@ -51,7 +51,7 @@ export function workOnRows(
   const rows = { ids, costs, signs: signsOf(problem, examples), coefficients: local.coefficients, scores };
   const measures = dualsOf(problem, rows).map((dual, output) => dual.measure(broadcast.intercepts[output]));
 
-  const share = ((workingSetSize(problem) - broadcast.kept.length) * ids.length) / data.rows;
+  const share = (rowsToAdd(problem, broadcast.kept.length) * ids.length) / data.rows;
   const chosen = selectWorkingSet(problem, rows, {
     kept: broadcast.kept,
     more: Math.ceil(SPARE_NOMINEES * share),

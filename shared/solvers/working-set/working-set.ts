@@ -1,13 +1,13 @@
 import type { Kernel } from '../../math/kernels/kernel.js';
 import { minus, plus } from '../../math/vectors.js';
 import { kernelOf } from '../kernel/kernel-of.js';
-import { findRows, isSupport, namedRows, rowsWhere, selectValues } from '../kernel/rows.js';
+import { findRows, isSupport, rowsWhere, selectValues } from '../kernel/rows.js';
 import { expansionOf, noSupport, revise, type Support } from '../kernel/support.js';
 import type { Problem } from '../problem.js';
 import type { LocalStep, Solution, Solver, Update } from '../solver.js';
 import { addMeasures, joinDualRows, selectDualRows } from './dual-rows.js';
 import { freeVectors, selectWorkingSet } from './selection.js';
-import { workingSetSize } from './settings.js';
+import { mostKept, rowsToAdd } from './settings.js';
 import { solveSubproblem } from './subproblem.js';
 import { type Broadcast, type Local, type Report, workOnRows } from './worker.js';
 
@@ -113,11 +113,10 @@ export class WorkingSet implements Solver<State, Broadcast, Report[], Local> {
   ): { state: State; statistics: Record<string, number> } {
     const { problem } = this;
     const { outputs } = problem;
-    const size = workingSetSize(problem);
     const nominees = joinDualRows(reports.map((report) => report.nominees));
     const chosen = selectWorkingSet(problem, nominees, {
       kept: state.kept,
-      more: size - state.kept.length,
+      more: rowsToAdd(problem, state.kept.length),
       round,
     });
     const set = selectDualRows(nominees, chosen, outputs);
@@ -134,14 +133,9 @@ export class WorkingSet implements Solver<State, Broadcast, Report[], Local> {
     return {
       state: {
         ...state,
-        support: revise(
-          problem,
-          state.support,
-          namedRows(rows, changed),
-          (_, at) => moved.newCoefficients[at],
-        ),
+        support: revise(problem, state.support, rows, (_, at) => moved.newCoefficients[at], moved.ids),
         intercepts: plus(state.intercepts, interceptChanges),
-        kept: freeVectors(problem, { ...set, coefficients }, Math.floor(size / 2)),
+        kept: freeVectors(problem, { ...set, coefficients }, mostKept(problem)),
         moved: changed.length > 0 ? moved : undefined,
       },
       statistics: { workingSet: chosen.length, movedRows: changed.length, steps },

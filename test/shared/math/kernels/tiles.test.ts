@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { withArena } from '../../../../shared/math/arena.js';
 import { gramBlock, kernelBlock } from '../../../../shared/math/kernels/blocks.js';
+import { Centres } from '../../../../shared/math/kernels/centres.js';
 import { ColumnCache } from '../../../../shared/math/kernels/column-cache.js';
 import { evaluate } from '../../../../shared/math/kernels/expansion.js';
 import { selectRows } from '../../../../shared/math/matrix.js';
@@ -120,4 +121,19 @@ test('many rows, for which the zeros of dense centres are skipped, get the value
     ...blockOf(RBF, matrixOf(some, FEATURES, 'dense'), matrixOf(thinned, FEATURES, 'dense')),
   ];
   expect(block(x).join()).toBe([...block(x.slice(0, 130)), ...block(x.slice(130))].join());
+});
+
+test('wide centres that are kept ready give each batch the values that it gets alone', () => {
+  const wide = (count, seed) =>
+    matrixOf(syntheticRows({ rows: count, features: 451, density: 0.4, seed }), 451, 'dense');
+  const kernel = { name: 'rbf', gamma: 0.01 };
+  const expansion = { vectors: wide(133, 1), coefficients: Float64Array.from(centres.keys(), Math.sin) };
+  withArena((arena) => {
+    const ready = { ...expansion, centres: new Centres(expansion.vectors, arena) };
+    // The zeros are skipped from the third batch on.
+    for (const [seed, count] of [100, 100, 100, 7].entries()) {
+      const x = wide(count, 2 + seed);
+      expect(evaluate(kernel, ready, 1, x)).toEqual(evaluate(kernel, expansion, 1, x));
+    }
+  });
 });

@@ -120,6 +120,19 @@ test('a warm cache, a cold one and none give the same model, bit for bit', () =>
   expect(none).toEqual(warm);
 });
 
+test('a set of the default size grows to hold the free vectors, and a given one does not', () => {
+  const many = rings({ rows: 2600 });
+  const [grown, fixed] = [undefined, 2048].map((size) =>
+    train(workingSet, many, { gamma: 30, c: 10, workingSet: size }),
+  );
+  const largest = ({ history }) => Math.max(...history.map(({ statistics }) => statistics.workingSet ?? 0));
+  expect(largest(grown)).toBeGreaterThan(2200);
+  expect(largest(fixed)).toBeLessThanOrEqual(2049);
+  expect(grown.rounds).toBeLessThan(fixed.rounds);
+  expect(grown.stop).toBe('converged');
+  expect(Math.abs(grown.objective / fixed.objective - 1)).toBeLessThan(1e-3);
+});
+
 test('moving the features far from zero does not change the model', () => {
   const at = (offset) =>
     rows.map(({ label, entries }) => ({

@@ -1,0 +1,74 @@
+import { Arena, withArena } from '../arena.js';
+import { kernelValuesSimd } from '../generated/kernel-values.js';
+import type { Matrix } from '../matrix.js';
+import { growGram } from './blocks.js';
+import type { Kernel } from './kernel.js';
+
+/** K(xᵢ, xⱼ) is at i · stride + j. Each row ends in zeros, up to a multiple of 8. */
+export interface Gram {
+  readonly values: Float32Array;
+  readonly stride: number;
+}
+
+/** Rows of a data set, which `ids` name for as long as `source` is the same object. */
+export interface GramRows {
+  readonly source: object;
+  readonly ids: Float64Array;
+  readonly x: Matrix;
+}
+
+interface Last extends Omit<GramRows, 'x'> {
+  readonly kernel: string;
+  readonly diagonal: Float32Array;
+}
+
+export const padded = (size: number): number => 8 * Math.max(1, Math.ceil(size / 8));
+
+/** Keeps the last Gram block. Rows that begin the next in the same order are not computed again. It never changes a result. */
+export class GramCache {
+  private readonly arena = new Arena();
+  private gram: Gram = { values: new Float32Array(), stride: 0 };
+  private last?: Last;
+
+  /** Valid until the next call, and its diagonal may be changed. No later one should have more than `mostRows`. */
+  blockOf(kernel: Kernel, { source, ids, x }: GramRows, mostRows: number): Gram {
+    this.makeRoom(Math.max(x.rows, mostRows));
+    const { last, gram } = this;
+    const { values, stride } = gram;
+    const name = JSON.stringify(kernel);
+    // A failure must not leave a half-made block listed.
+    this.last = undefined;
+    const known = last?.source === source && last.kernel === name ? this.keep(last, ids) : 0;
+    growGram(kernel, x, known, values, stride);
+    for (let row = 0; row < x.rows; row++)
+      values.fill(0, row * stride + x.rows, row * stride + padded(x.rows));
+    const diagonal = Float32Array.from(ids, (_, row) => values[row * stride + row]);
+    this.last = { source, ids, kernel: name, diagonal };
+    return gram;
+  }
+
+  private makeRoom(rows: number): void {
+    if (rows < this.gram.stride) return;
+    this.arena.free();
+    [this.last, this.gram] = [undefined, { values: new Float32Array(), stride: 0 }];
+    // An odd number of cache lines, so that a column is spread over the whole cache.
+    const stride = 16 * (Math.ceil((rows + 1) / 16) | 1);
+    this.gram = { values: this.arena.uninitialised('f32', stride * stride) as Float32Array, stride };
+  }
+
+  /** Moves the values of the first of `ids` to the block's corner, and returns how many rows those are. */
+  private keep(last: Last, ids: Float64Array): number {
+    const { values, stride } = this.gram;
+    return withArena((arena) => {
+      const positions = arena.u32(ids.length);
+      let count = 0;
+      for (let at = 0; at < last.ids.length; at++) if (last.ids[at] === ids[count]) positions[count++] = at;
+      for (let row = 0; row < count; row++) {
+        const [from, to] = [positions[row], row].map((some) => values.byteOffset + some * stride * 4);
+        kernelValuesSimd().gatherValues(from, positions.byteOffset, count, to);
+        values[row * stride + row] = last.diagonal[positions[row]];
+      }
+      return count;
+    });
+  }
+}
