@@ -14,7 +14,8 @@ import {
 //   header                                                  the tree as JSON, arrays as references
 //   arrays                                                  each aligned to 16 bytes, so read in place
 const MAGIC = 0x54494646; // "FFIT"
-const VERSION = 1;
+/** A message has the lowest version that can hold it. Version 2 adds CSR rows whose ones are implied. */
+const NEWEST_VERSION = 2;
 const PREFIX_BYTES = 16;
 const CHECKED_FROM = 12;
 
@@ -45,16 +46,16 @@ export interface Draft<Message> {
 /** Gives so many bytes of zeros, aligned to 16. */
 export type Zeros = (bytes: number) => Uint8Array;
 
-export function draftMessage<Message>(outline: unknown, zeros?: Zeros): Draft<Message> {
-  const bytes = layOut(outline, zeros);
+export function draftMessage<Message>(outline: unknown, version: 1 | 2, zeros?: Zeros): Draft<Message> {
+  const bytes = layOut(outline, version, zeros);
   return { message: treeOf(bytes), seal: () => sealed(bytes) };
 }
 
 export function encodeMessage(message: unknown, zeros?: Zeros): Uint8Array {
-  return sealed(layOut(message, zeros));
+  return sealed(layOut(message, 1, zeros));
 }
 
-function layOut(message: unknown, zeros: Zeros = Buffer.alloc): Buffer {
+function layOut(message: unknown, version: number, zeros: Zeros = Buffer.alloc): Buffer {
   const arrays: { array: NumericArray; offset: number }[] = [];
   let arrayBytes = 0;
   function replace(this: Record<string, unknown>, key: string, value: unknown): unknown {
@@ -72,7 +73,7 @@ function layOut(message: unknown, zeros: Zeros = Buffer.alloc): Buffer {
   const { buffer, byteOffset, length } = zeros(arraysStart + arrayBytes);
   const bytes = Buffer.from(buffer, byteOffset, length);
   bytes.writeUInt32LE(MAGIC, 0);
-  bytes.writeUInt32LE(VERSION, 4);
+  bytes.writeUInt32LE(version, 4);
   bytes.writeUInt32LE(header.length, 12);
   bytes.set(header, PREFIX_BYTES);
   for (const { array, offset } of arrays) bytes.set(bytesOf(array), arraysStart + offset);
@@ -100,8 +101,10 @@ export function decodeMessage<Message>(stored: Uint8Array, name: string): Messag
   const bytes = Buffer.from(buffer, byteOffset, length);
   if (length < PREFIX_BYTES || bytes.readUInt32LE(0) !== MAGIC) throw damaged(name);
   const version = bytes.readUInt32LE(4);
-  if (version !== VERSION) {
-    throw new VersionError(`${name} has format version ${version}; this fanfit reads version ${VERSION}`);
+  if (version < 1 || version > NEWEST_VERSION) {
+    throw new VersionError(
+      `${name} has format version ${version}; this fanfit reads up to version ${NEWEST_VERSION}`,
+    );
   }
   if (bytes.readUInt32LE(8) !== crc32(bytes.subarray(CHECKED_FROM))) throw damaged(name);
   return treeOf(bytes);

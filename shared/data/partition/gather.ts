@@ -1,6 +1,6 @@
 import { Blank, type Draft, draftMessage, type Zeros } from '../../codec/message.js';
 import { copyInto } from '../../math/arena.js';
-import type { SparseMatrix } from '../../math/matrix.js';
+import { entriesOf, type SparseMatrix } from '../../math/matrix.js';
 import type { Examples, Partition } from '../examples.js';
 
 /** Some rows of some examples; all of them if `rows` is absent. */
@@ -29,7 +29,7 @@ function linesOf({ examples: { lines = [] }, rows }: Selection): readonly string
 
 /** The selected rows, one below the other, each copied once. There is at least one selection. */
 export function gather(selections: readonly Selection[]): Draft<Examples> {
-  const draft = draftMessage<Examples>(outlineOf(selections));
+  const draft = draftMessage<Examples>(outlineOf(selections), versionFor(selections));
   fill(draft.message, selections);
   return draft;
 }
@@ -37,10 +37,14 @@ export function gather(selections: readonly Selection[]): Draft<Examples> {
 /** Likewise for both kinds of row. A kind with no selections is left out. */
 export function gatherBoth({ train, validation }: Hand, zeros?: Zeros): Draft<Partial<Partition>> {
   const outline = { train: outlineOf(train), validation: outlineOf(validation) };
-  const draft = draftMessage<Partial<Partition>>(outline, zeros);
+  const draft = draftMessage<Partial<Partition>>(outline, versionFor([...train, ...validation]), zeros);
   if (draft.message.train) fill(draft.message.train, train);
   if (draft.message.validation) fill(draft.message.validation, validation);
   return draft;
+}
+
+function versionFor(selections: readonly Selection[]): 1 | 2 {
+  return selections.some(({ examples: { x } }) => x.values.length < entriesOf(x)) ? 2 : 1;
 }
 
 function outlineOf(selections: readonly Selection[]): unknown {

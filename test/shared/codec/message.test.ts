@@ -39,8 +39,8 @@ test('every changed byte and every truncation is caught', () => {
 
 test('a later version is refused by name', () => {
   const message = encodeMessage(1);
-  message[4] = 2;
-  expect(() => decodeMessage(message, 'jobs/a')).toThrow('jobs/a has format version 2');
+  message[4] = 3;
+  expect(() => decodeMessage(message, 'jobs/a')).toThrow('jobs/a has format version 3');
 });
 
 test('a fingerprint ignores the order of keys, and nothing else', () => {

@@ -44,3 +44,9 @@ test('rows of ones are stored without values, which are made only for whoever re
     expect(x.values).toEqual(Float32Array.of(1, 1, 1));
   });
 });
+
+test('only they have version 2, which a release that needs the values refuses', () => {
+  const versionOf = (examples) =>
+    Buffer.from(gatherBoth({ train: [{ examples }], validation: [] }).seal()).readUInt32LE(4);
+  expect([rowsOf(), rowsOf(1, 2, 3)].map(versionOf)).toEqual([2, 1]);
+});
