@@ -21,8 +21,16 @@ export async function ingest(spec: JobSpec, job: JobContext, like?: Learnt): Pro
   const source = { location: spec.data, files: await job.sources.find(spec.data), sources: job.sources };
   const options = ingestOptionsOf(spec);
   const id = fingerprint([INGEST_VERSION, source.files, options, like?.encoding, like?.target]);
-  const passes = new Passes(job, id, source.files);
-  return reuseOrBuild(job.store, id, async () => ({ id, ...(await build(source, options, passes, like)) }));
+  return reuseOrBuild(job.store, id, async () => {
+    const hasty = new Passes(job, id, source.files, true);
+    try {
+      return { id, ...(await build(source, options, hasty, like)) };
+    } catch (error) {
+      if (!(error instanceof InputError && hasty.hasSkimmed)) throw error;
+      await hasty.discard();
+      return { id, ...(await build(source, options, new Passes(job, id, source.files), like)) };
+    }
+  });
 }
 
 async function build(

@@ -15,14 +15,16 @@ import { type ReadReport, reviewReports } from '../../shared/data/read-log.js';
 import { type Piece, planPieces } from '../../shared/data/source/pieces.js';
 import type { SourceFile } from '../../shared/data/sources.js';
 import type { Bookmarks } from '../../shared/data/survey/bookmarks.js';
+import type { IndexFacts } from '../../shared/data/survey/index-facts.js';
 import type { Survey } from '../../shared/data/survey/surveyor.js';
 import { datasetKey, padded, scratchKey } from '../../shared/store/keys.js';
 import { writeMessage } from '../../shared/store/object-store.js';
 import type { JobContext } from '../job-context.js';
-import { bookmarkSpacing, planSpans } from './plan-spans.js';
+import { areLargeEnough, bookmarkSpacing, planSpans } from './plan-spans.js';
 
 /** The orchestrator merges this many summaries at most; workers merge larger numbers down first. */
 const MERGE_WIDTH = 32;
+const SKIMMED = 'skimmed-';
 
 interface Partitioned {
   readonly partitions: StoredPartition[];
@@ -33,6 +35,9 @@ interface Partitioned {
 export class Passes {
   /** What the last survey met, for each task. */
   reports: ReadReport[] = [];
+  /** Whether a survey was allowed to skim, so that an error may be a wrong guess, or not the first fault. */
+  hasSkimmed = false;
+  private guess?: IndexFacts;
   private rows: number[] = [];
   private bookmarks: readonly Bookmarks[] = [];
   private readonly tasks: readonly (readonly Piece[])[];
@@ -41,13 +46,18 @@ export class Passes {
     private readonly job: JobContext,
     private readonly id: string,
     private readonly files: readonly SourceFile[],
+    private readonly maySkim = false,
   ) {
     this.tasks = planPieces(files);
   }
 
   async survey(plan: SurveyPlan): Promise<Survey> {
+    const needsEveryEntry = plan.measuresIndices || plan.maxBadRows > 0 || plan.dialect.format !== 'libsvm';
+    const maySkim = this.maySkim && !needsEveryEntry && areLargeEnough(this.files);
+    this.hasSkimmed ||= maySkim;
     const key = await this.stage({
       ...plan,
+      maySkim,
       bookmarkSpacing: bookmarkSpacing(this.files, this.tasks.length),
     });
     const inputs = this.tasks.map((pieces, task) => ({
@@ -62,16 +72,19 @@ export class Passes {
     reviewReports(this.reports, plan.maxBadRows);
     const survey = (await this.merged({ keys: inputs.map(({ output }) => output) })) as Survey;
     this.bookmarks = survey.bookmarks;
+    this.guess = survey.indices.isGuess ? survey.indices : undefined;
     return survey;
   }
 
   /** After a survey, whose counts and bookmarks say where the rows are. */
   async partition(plan: EncodingPlan, split: Split): Promise<Partitioned & { totals: Totals }> {
-    const key = await this.stage(plan);
+    const { guess } = this;
+    const key = await this.stage({ ...plan, guess });
     const classes = plan.target.kind === 'classes' ? plan.target.labels.length : 0;
     const targets = Array.from({ length: split.partitions }, (_, partition) => ({
       classes,
-      key: datasetKey(this.id, padded(partition)),
+      // Workers cache by key, so what a wrong guess made must not stand in for what is made after it.
+      key: datasetKey(this.id, (guess ? SKIMMED : '') + padded(partition)),
       output: `${key}-totals-${partition}`,
     }));
     const spans = planSpans(this.bookmarks, this.files, split);
@@ -79,6 +92,12 @@ export class Passes {
     const sizes = { features: plan.encoding.features, classes };
     const totals = (await this.merged({ keys: targets.map(({ output }) => output), sizes })) as Totals;
     return { ...made, totals };
+  }
+
+  /** Deletes the partitions that a wrong guess left. */
+  async discard(): Promise<void> {
+    const keys = (await this.job.store.list(datasetKey(this.id, ''))).map(({ key }) => key);
+    await this.job.store.delete(keys.filter((key) => key.startsWith(datasetKey(this.id, SKIMMED))));
   }
 
   async encodeTest(plan: EncodingPlan): Promise<{ parts: StoredPartition[]; reports: ReadReport[] }> {

@@ -19,6 +19,7 @@ import { ReadLog, type ReadReport, reviewReports } from './read-log.js';
 import type { Learnt } from './rules.js';
 import { loadInOrder } from './source/in-order.js';
 import type { Piece } from './source/pieces.js';
+import { bearingOut, type IndexFacts } from './survey/index-facts.js';
 import { type Survey, Surveyor } from './survey/surveyor.js';
 
 const SUMMARIES_AT_ONCE = 8;
@@ -35,6 +36,8 @@ export interface SurveyPlan extends Reading {
 
 export interface EncodingPlan extends Reading, Learnt, Pick<Storage, 'impliesOnes'> {
   readonly maxBadRows: number;
+  /** What the survey found, if it skimmed. */
+  readonly guess?: IndexFacts;
 }
 
 interface ReadingTask {
@@ -71,7 +74,7 @@ function examplesOf(
   log: ReadLog,
 ): AsyncGenerator<Examples> {
   const encoder = new Encoder(plan, { impliesOnes: plan.impliesOnes });
-  return encoder.encodeAll(readPieces(task.pieces, plan, sources, log), log);
+  return encoder.encodeAll(bearingOut(plan.guess, readPieces(task.pieces, plan, sources, log), log), log);
 }
 
 async function scatterRows(

@@ -5,29 +5,40 @@ import { MAX_FEATURE_INDEX } from '../limits.js';
 import type { ReadLog } from '../read-log.js';
 import type { Rules } from '../rules.js';
 import type { SourceFile } from '../sources.js';
+import { countEqual } from '../survey/index-facts.js';
 import { decodeLine, LINE_FEED } from '../text/charset.js';
 import type { IndexBatch } from './batch.js';
 import { parseLibsvmLine } from './libsvm-line.js';
 
-/** If the blocks are a file's own bytes, `place` says where they start, and the batches tell their origin. */
+interface LibsvmOptions {
+  /** If the blocks are a file's own bytes, where they start. The batches then tell their origin. */
+  readonly place?: { readonly file: SourceFile; readonly offset: number };
+  /** Whether to skim the other blocks, if the first has its indices in order and no zeros. */
+  readonly maySkim?: boolean;
+}
+
 export async function* readLibsvm(
   blocks: AsyncIterable<Buffer>,
   rules: Rules,
   log: ReadLog,
-  place?: { readonly file: SourceFile; readonly offset: number },
+  { place, maySkim }: LibsvmOptions = {},
 ): AsyncGenerator<IndexBatch> {
   let offset = place?.offset ?? 0;
+  let skims: boolean | undefined = maySkim ? undefined : false;
   for await (const block of blocks) {
     const arena = new Arena();
     try {
-      const [parser, start] = [new BlockParser(block, rules, arena), offset];
+      const parser: BlockParser = new BlockParser(block, rules, arena, skims);
+      const start = offset;
       offset += block.length;
       const origin = place && {
         location: place.file.location,
         startOf: (row: number): number => start + parser.startOf(row),
         end: Math.min(offset, place.file.bytes),
       };
-      yield { ...parser.parse(log), origin };
+      const batch = parser.parse(log);
+      skims ??= parser.wasPlain();
+      yield { ...batch, origin };
     } finally {
       arena.free();
     }
@@ -51,11 +62,14 @@ export class BlockParser {
   private readonly labels: string[] = [];
   private readonly shortLabels = new Map<number, string>();
   private rows = 0;
+  private skimmed = 0;
+  private unsortedRows = 0;
 
   constructor(
     private readonly block: Buffer,
     private readonly rules: Rules,
     arena: Arena,
+    private readonly skims = false,
   ) {
     // Blocks of about one size ask for the same, and so get the memory that the last one warmed.
     const capacity = 2 ** (32 - Math.clz32(block.length));
@@ -71,13 +85,27 @@ export class BlockParser {
 
   parse(log: ReadLog): IndexBatch {
     const { block, offsets, indices, values, labels } = this;
+    const unsortedBefore = parserSimd().unsortedRows();
     for (let at = this.parseOrdinary(0, log); at < block.length; ) {
       const end = block.indexOf(LINE_FEED, at) + 1;
       this.labelSpans[2 * this.rows] = this.text + at;
       this.parseOdd(decodeLine(block.subarray(at, end)), log);
       at = this.parseOrdinary(end, log);
     }
-    return { kind: 'indices', rows: this.rows, labels, entries: { offsets, indices, values } };
+    this.unsortedRows = parserSimd().unsortedRows() - unsortedBefore;
+    return {
+      kind: 'indices',
+      rows: this.rows,
+      labels,
+      entries: { offsets, indices, values },
+      skimmed: this.skimmed,
+    };
+  }
+
+  /** Whether there were entries, all in order, and none of them 0. */
+  wasPlain(): boolean {
+    const given = this.values.subarray(0, this.offsets[this.rows]);
+    return given.length > 0 && this.unsortedRows === 0 && countEqual(given, 0) === 0;
   }
 
   /** In the block. */
@@ -98,7 +126,9 @@ export class BlockParser {
       this.indices.byteOffset,
       this.values.byteOffset,
       labelSpans.byteOffset,
+      Number(this.skims),
     );
+    this.skimmed += simd.skimmed();
     log.pass(simd.lines());
     for (const rows = simd.rowCount(); this.rows < rows; this.rows++) {
       if (rules.labels === 'unread') continue;

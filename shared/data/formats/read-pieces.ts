@@ -27,6 +27,8 @@ const FILES_AT_ONCE = 16;
 export interface Reading {
   readonly dialect: Dialect;
   readonly rules: Rules;
+  /** For a survey whose result will be checked: LIBSVM rows need not be read in full. */
+  readonly maySkim?: boolean;
 }
 
 /** The good rows of some pieces, in order. It ends early if the log meets more bad rows than it allows. */
@@ -64,7 +66,7 @@ export async function* readPieces(
 async function* readPiece(
   source: OpenFile,
   piece: Piece,
-  { dialect, rules }: Reading,
+  { dialect, rules, maySkim }: Reading,
   log: ReadLog,
   arena: Arena,
 ): AsyncGenerator<Batch> {
@@ -81,7 +83,7 @@ async function* readPiece(
   log.enter(piece.file.location, 'line', start);
   if (dialect.format === 'libsvm') {
     const place = text.splittable ? { file: piece.file, offset: text.origin + start } : undefined;
-    return yield* readLibsvm(blocksOf(text.read(start, end, arena)), rules, log, place);
+    return yield* readLibsvm(blocksOf(text.read(start, end, arena)), rules, log, { place, maySkim });
   }
   const blocks = blocksOf(text.read(start, end), delimiter);
   if (dialect.format === 'table') {

@@ -9,6 +9,7 @@ import type { Rules } from '../rules.js';
 import { loadInOrder } from '../source/in-order.js';
 import { asBuffer } from '../source/open-file.js';
 import type { Sources } from '../sources.js';
+import { bearingOut, type IndexFacts } from '../survey/index-facts.js';
 import { blocksOf } from '../text/blocks.js';
 import { numberOf, type Split } from './dealer.js';
 import type { Hand } from './gather.js';
@@ -18,6 +19,7 @@ interface Fetching {
   readonly sources: Sources;
   readonly rules: Rules;
   readonly split: Split;
+  readonly guess?: IndexFacts;
   readonly encoder: Encoder;
   /** For what the encoder meets. */
   readonly log: ReadLog;
@@ -43,10 +45,11 @@ export async function fetchRuns(spans: readonly Span[], fetching: Fetching): Pro
 }
 
 async function addRun(span: Span, text: Buffer, fetching: Fetching, hand: Hand): Promise<void> {
-  const { rules, split, encoder, log } = fetching;
+  const { rules, split, guess, encoder, log } = fetching;
   let row = span.firstRow;
-  // The survey has reported the bad rows.
-  for await (const batch of readLibsvm(blocksOf([text]), rules, new ReadLog(Infinity))) {
+  // The survey has reported the bad rows, unless it skimmed.
+  const faults = new ReadLog(Infinity);
+  for await (const batch of bearingOut(guess, readLibsvm(blocksOf([text]), rules, faults), faults)) {
     const [from, to] = [Math.max(span.from, row), Math.min(span.to, row + batch.rows)];
     if (from < to) take(encoder.examples(someRows(batch, from - row, to - row), from, log), split, hand);
     row += batch.rows;

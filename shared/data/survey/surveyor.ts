@@ -1,10 +1,9 @@
 import { InputError } from '../../errors.js';
-import { withArena } from '../../math/arena.js';
-import { parserSimd } from '../../math/generated/parser.js';
-import { type Batch, type Entries, type NamedRow, perNames } from '../formats/batch.js';
+import { type Batch, type IndexBatch, type NamedRow, perNames } from '../formats/batch.js';
 import { MAX_COLUMNS, TOO_MANY_COLUMNS } from '../limits.js';
 import { Bookmarker, type Bookmarks } from './bookmarks.js';
 import { type ColumnCounts, ColumnTally } from './column-tally.js';
+import { factsOf, type IndexFacts, joinFacts, NO_ENTRIES } from './index-facts.js';
 import { type LabelCounts, LabelTally } from './label-tally.js';
 import { MomentTable } from './moments.js';
 
@@ -14,7 +13,7 @@ export interface Survey {
   /** Of all outputs together. */
   readonly labels: LabelCounts;
   /** Of LIBSVM rows. */
-  readonly indices: Readonly<Record<'min' | 'max' | 'nonZeros', number> & { areAllOnes: boolean }>;
+  readonly indices: IndexFacts;
   readonly bookmarks: readonly Bookmarks[];
   /** Of a table, in order of first appearance. */
   readonly columns: readonly ColumnCounts[];
@@ -25,7 +24,7 @@ export interface Survey {
 export class Surveyor {
   private rows = 0;
   private readonly labels = new LabelTally();
-  private readonly indices = { min: Infinity, max: -1, nonZeros: 0, areAllOnes: true };
+  private indices = NO_ENTRIES;
   private readonly bookmarker?: Bookmarker;
   private readonly mergedBookmarks: Bookmarks[] = [];
   private readonly columns = new Map<string, ColumnTally>();
@@ -43,7 +42,7 @@ export class Surveyor {
     this.rows += batch.rows;
     for (const label of batch.labels) this.labels.add(label);
     if (batch.kind === 'columns') for (const record of batch.records) this.addRecord(record);
-    if (batch.kind === 'indices') this.addEntries(batch.entries, batch.rows, measuresIndices);
+    if (batch.kind === 'indices') this.addEntries(batch, measuresIndices);
   }
 
   merge(next: Survey): void {
@@ -51,7 +50,7 @@ export class Surveyor {
       this.mergedBookmarks.push({ ...marks, firstRow: this.rows + marks.firstRow });
     this.rows += next.rows;
     this.labels.merge(next.labels);
-    this.addIndices(next.indices);
+    this.indices = joinFacts(this.indices, next.indices);
     const tallies = next.columns.map(({ name }) => this.column(name));
     for (const [position, counts] of next.columns.entries()) tallies[position].merge(counts);
     const moments = new MomentTable(next.moments);
@@ -71,25 +70,10 @@ export class Surveyor {
     };
   }
 
-  private addEntries({ offsets, indices, values }: Entries, rows: number, measures: boolean): void {
-    let [min, max] = [Infinity, -1];
-    for (let row = 0; row < rows; row++) {
-      if (offsets[row] === offsets[row + 1]) continue;
-      min = Math.min(min, indices[offsets[row]]);
-      max = Math.max(max, indices[offsets[row + 1] - 1]);
-    }
-    const count = offsets[rows];
-    for (let at = 0; measures && at < count; at++) this.moments.add(indices[at], values[at]);
-    const given = values.subarray(0, count);
-    const areAllOnes = this.indices.areAllOnes && countEqual(given, 1) === count;
-    this.addIndices({ min, max, nonZeros: areAllOnes ? count : count - countEqual(given, 0), areAllOnes });
-  }
-
-  private addIndices({ min, max, nonZeros, areAllOnes }: Survey['indices']): void {
-    this.indices.min = Math.min(this.indices.min, min);
-    this.indices.max = Math.max(this.indices.max, max);
-    this.indices.nonZeros += nonZeros;
-    this.indices.areAllOnes &&= areAllOnes;
+  private addEntries(batch: IndexBatch, measures: boolean): void {
+    const { offsets, indices, values } = batch.entries;
+    for (let at = 0; measures && at < offsets[batch.rows]; at++) this.moments.add(indices[at], values[at]);
+    this.indices = joinFacts(this.indices, factsOf(batch, this.indices.areAllOnes));
   }
 
   private addRecord({ names, cells }: NamedRow): void {
@@ -113,8 +97,4 @@ export class Surveyor {
     this.columns.set(name, tally);
     return tally;
   }
-}
-
-function countEqual(values: Float64Array, wanted: number): number {
-  return withArena((arena) => parserSimd().countEqual(arena.address(values), values.length, wanted));
 }
