@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { withArena } from '../../math/arena.js';
 import { parserSimd } from '../../math/generated/parser.js';
-import type { Batch, IndexBatch } from '../formats/batch.js';
+import type { Batch, Entries, IndexBatch } from '../formats/batch.js';
 import type { ReadLog } from '../read-log.js';
 
 /** What the entries of some LIBSVM rows come to. */
@@ -28,17 +28,26 @@ export function joinFacts(a: IndexFacts, b: IndexFacts): IndexFacts {
 
 /** `mayBeOnes` is false once other rows have settled that, which saves a pass. */
 export function factsOf({ entries, rows, skimmed = 0 }: IndexBatch, mayBeOnes: boolean): IndexFacts {
-  const { offsets, indices, values } = entries;
-  let [min, max] = [Infinity, -1];
+  const { offsets, values } = entries;
+  const given = values.subarray(0, offsets[rows]);
+  const areAllOnes = mayBeOnes && countEqual(given, 1) === given.length;
+  const zeros = areAllOnes ? 0 : countEqual(given, 0);
+  return {
+    ...rangeOf(entries, rows),
+    nonZeros: given.length + skimmed - zeros,
+    areAllOnes,
+    isGuess: skimmed > 0,
+  };
+}
+
+function rangeOf({ offsets, indices }: Entries, rows: number): Pick<IndexFacts, 'min' | 'max'> {
+  let { min, max } = NO_ENTRIES;
   for (let row = 0; row < rows; row++) {
     if (offsets[row] === offsets[row + 1]) continue;
     min = Math.min(min, indices[offsets[row]]);
     max = Math.max(max, indices[offsets[row + 1] - 1]);
   }
-  const given = values.subarray(0, offsets[rows]);
-  const areAllOnes = mayBeOnes && countEqual(given, 1) === given.length;
-  const zeros = areAllOnes ? 0 : countEqual(given, 0);
-  return { min, max, nonZeros: given.length + skimmed - zeros, areAllOnes, isGuess: skimmed > 0 };
+  return { min, max };
 }
 
 export function countEqual(values: Float64Array, wanted: number): number {

@@ -51,10 +51,14 @@ export class ColumnCache {
 
   /** The addresses of the columns of `ids`, which are the vectors from `first` on. */
   private load(vectors: Matrix, first: number, ids: Float64Array): Uint32Array {
-    const addresses = Uint32Array.from(ids, (id) => this.take(id) ?? 0);
-    const missing = [...addresses.keys()].filter((at) => addresses[at] === 0);
-    for (const [nth, at] of missing.entries())
-      addresses[at] = this.freeColumn(ids.length - missing.length + nth);
+    const addresses = new Uint32Array(ids.length);
+    const missing: number[] = [];
+    for (let at = 0; at < ids.length; at++) {
+      addresses[at] = this.take(ids[at]) ?? 0;
+      if (addresses[at] === 0) missing.push(at);
+    }
+    for (let nth = 0; nth < missing.length; nth++)
+      addresses[missing[nth]] = this.freeColumn(ids.length - missing.length + nth);
     if (missing.length > 0) {
       const centres = selectRows(
         vectors,
@@ -68,7 +72,7 @@ export class ColumnCache {
       );
     }
     // Only now, so that a failure cannot leave an unfilled column listed.
-    for (const [at, id] of ids.entries()) this.columns.set(id, addresses[at]);
+    for (let at = 0; at < ids.length; at++) this.columns.set(ids[at], addresses[at]);
     return addresses;
   }
 

@@ -60,15 +60,24 @@ export class GramCache {
   private keep(last: Last, ids: Float64Array): number {
     const { values, stride } = this.gram;
     return withArena((arena) => {
-      const positions = arena.u32(ids.length);
-      let count = 0;
-      for (let at = 0; at < last.ids.length; at++) if (last.ids[at] === ids[count]) positions[count++] = at;
+      const positions = arena.copy(positionsInOrder(last.ids, ids));
+      const count = positions.length;
       for (let row = 0; row < count; row++) {
-        const [from, to] = [positions[row], row].map((some) => values.byteOffset + some * stride * 4);
+        const from = values.byteOffset + positions[row] * stride * 4;
+        const to = values.byteOffset + row * stride * 4;
         kernelValuesSimd().gatherValues(from, positions.byteOffset, count, to);
         values[row * stride + row] = last.diagonal[positions[row]];
       }
       return count;
     });
   }
+}
+
+/** Where the first of the `wanted` are among `ids`, for as long as they come in the same order. */
+function positionsInOrder(ids: Float64Array, wanted: Float64Array): Uint32Array {
+  const positions = new Uint32Array(wanted.length);
+  let count = 0;
+  for (let at = 0; at < ids.length && count < wanted.length; at++)
+    if (ids[at] === wanted[count]) positions[count++] = at;
+  return positions.subarray(0, count);
 }

@@ -83,9 +83,12 @@ export class Dual {
   /** These rows' share of the objectives, in units of l2. */
   measure(intercept: number): Measures {
     const { costs, signs, scores, coefficients } = this.rows;
-    let [loss, gain, normSquared] = [0, 0, 0];
+    let loss = 0;
+    let gain = 0;
+    let normSquared = 0;
     for (let row = 0, at = this.output; row < costs.length; row++, at += this.outputs) {
-      const [shortfall, c] = [Math.max(0, 1 - signs[at] * scores[at]), coefficients[at]];
+      const shortfall = Math.max(0, 1 - signs[at] * scores[at]);
+      const c = coefficients[at];
       loss += costs[row] * (this.squared ? shortfall * shortfall : shortfall);
       gain += signs[at] * c - (this.ridge(row) * c * c) / 2;
       normSquared += c * (scores[at] - intercept);

@@ -25,8 +25,7 @@ export interface Quota {
 export function selectWorkingSet(problem: Problem, rows: DualRows, { kept, more, round }: Quota): number[] {
   const chosen = new Set(positionsIn(rows.ids, kept).filter((row) => row >= 0));
   const size = chosen.size + more;
-  const salt = hashNumbers(problem.seed, round);
-  const luck = rows.ids.map((id) => hashNumbers(salt, id) / 2 ** 32);
+  const luck = luckOf(rows.ids, hashNumbers(problem.seed, round));
   const queues = dualsOf(problem, rows).flatMap((dual) => {
     const directions = [1, -1].map((direction) => prioritiesOf(dual, direction, luck));
     // Rows move in pairs, so a direction with fewer violators makes up the number with the next best.
@@ -37,6 +36,12 @@ export function selectWorkingSet(problem: Problem, rows: DualRows, { kept, more,
     for (const queue of queues) if (rank < queue.length) chosen.add(queue[rank]);
   }
   return [...chosen];
+}
+
+function luckOf(ids: Float64Array, salt: number): Float64Array {
+  const luck = new Float64Array(ids.length);
+  for (let row = 0; row < ids.length; row++) luck[row] = hashNumbers(salt, ids[row]) / 2 ** 32;
+  return luck;
 }
 
 /** Positive for a violator, and −∞ for a row that cannot move this way. */

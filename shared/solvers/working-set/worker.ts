@@ -1,3 +1,4 @@
+import type { Examples } from '../../data/examples.js';
 import { ColumnCache } from '../../math/kernels/column-cache.js';
 import type { Expansion } from '../../math/kernels/expansion.js';
 import type { Kernel } from '../../math/kernels/kernel.js';
@@ -12,9 +13,14 @@ import { cacheBytes, rowsToAdd } from './settings.js';
 /** Partitions are well mixed, so each holds about its share of the worst violators. This allows for chance. */
 const SPARE_NOMINEES = 1.1;
 
+/** The rows that the last subproblem moved, with the changes of their coefficients. */
+interface Moved extends Expansion {
+  readonly ids: Float64Array;
+  readonly newCoefficients: Float64Array;
+}
+
 export interface Broadcast {
-  /** The rows that the last subproblem moved, with the changes of their coefficients. */
-  readonly moved?: Expansion & { readonly ids: Float64Array; readonly newCoefficients: Float64Array };
+  readonly moved?: Moved;
   readonly intercepts: Float64Array;
   /** The ids of the rows that stay in the working set. */
   readonly kept: Float64Array;
@@ -75,15 +81,25 @@ function caughtUp(problem: Problem, kernel: Kernel, step: LocalStep<Broadcast, L
   const zeros = new Float64Array(x.rows * outputs);
   const local = step.local ?? { coefficients: zeros, responses: zeros };
   if (!moved) return local;
-  const coefficients = local.coefficients.slice();
-  for (const [at, id] of moved.ids.entries()) {
-    const row = rowWithId(examples, id);
-    if (row >= 0)
-      coefficients.set(moved.newCoefficients.subarray(at * outputs, (at + 1) * outputs), row * outputs);
-  }
+  const coefficients = withMoves(local.coefficients, moved, examples, outputs);
   const cache = step.keep(
     `kernel columns ${JSON.stringify(kernel)}`,
     (arena) => new ColumnCache(kernel, x, cacheBytes(problem, x.rows), arena),
   );
   return { coefficients, responses: plus(local.responses, cache.evaluate(moved, moved.ids, outputs)) };
+}
+
+function withMoves(
+  before: Float64Array,
+  { ids, newCoefficients }: Moved,
+  examples: Examples,
+  outputs: number,
+): Float64Array {
+  const coefficients = before.slice();
+  for (let at = 0; at < ids.length; at++) {
+    const row = rowWithId(examples, ids[at]);
+    for (let output = 0; row >= 0 && output < outputs; output++)
+      coefficients[row * outputs + output] = newCoefficients[at * outputs + output];
+  }
+  return coefficients;
 }
