@@ -16,17 +16,26 @@ import { type IngestOptions, ingestOptionsOf } from './options.js';
 import { Passes } from './passes.js';
 import { shapeOf } from './shape.js';
 
-/** Turns the job's data into partitions, unless an earlier job has. `like` is the model of a warm start. */
-export async function ingest(spec: JobSpec, job: JobContext, like?: Learnt): Promise<Dataset> {
+/**
+ * Turns the job's data into partitions, unless an earlier job has. `like` is the model of a warm start. A repair
+ * gives the key of a partition that it `replaces`.
+ */
+export async function ingest(
+  spec: JobSpec,
+  job: JobContext,
+  like?: Learnt,
+  replaces?: string,
+): Promise<Dataset> {
   const source = { location: spec.data, files: await job.sources.find(spec.data), sources: job.sources };
   const options = ingestOptionsOf(spec);
   const id = fingerprint([INGEST_VERSION, source.files, options, like?.encoding, like?.target]);
   return reuseOrBuild(job.store, id, async () => {
-    const hasty = new Passes(job, id, source.files, true);
+    const hasty = new Passes(job, id, source.files, { maySkim: !replaces, replaces });
     try {
       return { id, ...(await build(source, options, hasty, like)) };
     } catch (error) {
-      if (!(error instanceof InputError && hasty.hasSkimmed)) throw error;
+      if (!(error instanceof InputError && hasty.mayHaveSkimmed)) throw error;
+      // A full reading either succeeds or names the first fault.
       await hasty.discard();
       return { id, ...(await build(source, options, new Passes(job, id, source.files), like)) };
     }

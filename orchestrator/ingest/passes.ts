@@ -24,6 +24,7 @@ import { areLargeEnough, bookmarkSpacing, planSpans } from './plan-spans.js';
 
 /** The orchestrator merges this many summaries at most; workers merge larger numbers down first. */
 const MERGE_WIDTH = 32;
+/** Workers cache by key, so partitions made on a guess are named apart from those made once it has failed. */
 const SKIMMED = 'skimmed-';
 
 interface Partitioned {
@@ -31,12 +32,18 @@ interface Partitioned {
   readonly reports: ReadReport[];
 }
 
+interface PassOptions {
+  readonly maySkim?: boolean;
+  /** The key of a partition that is being made again. The new ones are named like it. */
+  readonly replaces?: string;
+}
+
 /** The fan-outs that make one stored set from some files. */
 export class Passes {
   /** What the last survey met, for each task. */
   reports: ReadReport[] = [];
-  /** Whether a survey was allowed to skim, so that an error may be a wrong guess, or not the first fault. */
-  hasSkimmed = false;
+  /** If so, an error may come of a wrong guess, or not be the data's first fault. */
+  mayHaveSkimmed = false;
   private guess?: IndexFacts;
   private rows: number[] = [];
   private bookmarks: readonly Bookmarks[] = [];
@@ -46,15 +53,15 @@ export class Passes {
     private readonly job: JobContext,
     private readonly id: string,
     private readonly files: readonly SourceFile[],
-    private readonly maySkim = false,
+    private readonly options: PassOptions = {},
   ) {
     this.tasks = planPieces(files);
   }
 
   async survey(plan: SurveyPlan): Promise<Survey> {
     const needsEveryEntry = plan.measuresIndices || plan.maxBadRows > 0 || plan.dialect.format !== 'libsvm';
-    const maySkim = this.maySkim && !needsEveryEntry && areLargeEnough(this.files);
-    this.hasSkimmed ||= maySkim;
+    const maySkim = this.options.maySkim && !needsEveryEntry && areLargeEnough(this.files);
+    this.mayHaveSkimmed ||= Boolean(maySkim);
     const key = await this.stage({
       ...plan,
       maySkim,
@@ -80,11 +87,11 @@ export class Passes {
   async partition(plan: EncodingPlan, split: Split): Promise<Partitioned & { totals: Totals }> {
     const { guess } = this;
     const key = await this.stage({ ...plan, guess });
+    const stem = guess || this.options.replaces?.includes(SKIMMED) ? SKIMMED : '';
     const classes = plan.target.kind === 'classes' ? plan.target.labels.length : 0;
     const targets = Array.from({ length: split.partitions }, (_, partition) => ({
       classes,
-      // Workers cache by key, so what a wrong guess made must not stand in for what is made after it.
-      key: datasetKey(this.id, (guess ? SKIMMED : '') + padded(partition)),
+      key: datasetKey(this.id, stem + padded(partition)),
       output: `${key}-totals-${partition}`,
     }));
     const spans = planSpans(this.bookmarks, this.files, split);
@@ -96,6 +103,7 @@ export class Passes {
 
   /** Deletes the partitions that a wrong guess left. */
   async discard(): Promise<void> {
+    if (!this.guess) return;
     const keys = (await this.job.store.list(datasetKey(this.id, ''))).map(({ key }) => key);
     await this.job.store.delete(keys.filter((key) => key.startsWith(datasetKey(this.id, SKIMMED))));
   }

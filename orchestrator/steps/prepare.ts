@@ -36,11 +36,11 @@ export function readPlan({ store, planKey }: Slice): Promise<Plan> {
   return readMessage(store, planKey);
 }
 
-async function makePlan(spec: JobSpec, job: JobContext): Promise<Plan> {
+async function makePlan(spec: JobSpec, job: JobContext, replaces?: string): Promise<Plan> {
   // A mistyped name should fail before the work, not after it.
   if (spec.test !== undefined) await job.sources.find(spec.test);
   const warmStart = await readWarmStart(spec, job);
-  const dataset = await ingest(spec, job, warmStart);
+  const dataset = await ingest(spec, job, warmStart, replaces);
   const { id, encoding, skippedRows, notes, warnings, ...shape } = dataset;
   const defined = defineProblem(spec, shape, warmStart);
   const test = spec.test === undefined ? undefined : await ingestTest(spec.test, spec, dataset, job);
@@ -73,7 +73,7 @@ export async function repairPartitions(slice: Slice, fault: FanfitError): Promis
   if (!plan) return;
   const [, datasetId] = fault.message.split('/');
   await slice.store.delete([datasetKey(datasetId, 'manifest')]);
-  const again = await makePlan(plan.problem.options, slice);
+  const again = await makePlan(plan.problem.options, slice, plan.problem.data.partitions[0].key);
   slice.fleet.forget();
   if (again.dataset.id !== plan.dataset.id || again.test?.parts[0].key !== plan.test?.parts[0].key) {
     throw new InputError(

@@ -10,10 +10,13 @@ import { decodeLine, LINE_FEED } from '../text/charset.js';
 import type { IndexBatch } from './batch.js';
 import { parseLibsvmLine } from './libsvm-line.js';
 
+/** Shorter rows are parsed about as quickly as they are skimmed. */
+const LEAST_ENTRIES_TO_SKIM = 20;
+
 interface LibsvmOptions {
   /** If the blocks are a file's own bytes, where they start. The batches then tell their origin. */
   readonly place?: { readonly file: SourceFile; readonly offset: number };
-  /** Whether to skim the other blocks, if the first has its indices in order and no zeros. */
+  /** Whether to skim the other blocks, if the first one suits that. */
   readonly maySkim?: boolean;
 }
 
@@ -37,7 +40,7 @@ export async function* readLibsvm(
         end: Math.min(offset, place.file.bytes),
       };
       const batch = parser.parse(log);
-      skims ??= parser.wasPlain();
+      skims ??= parser.suitsSkimming();
       yield { ...batch, origin };
     } finally {
       arena.free();
@@ -102,10 +105,14 @@ export class BlockParser {
     };
   }
 
-  /** Whether there were entries, all in order, and none of them 0. */
-  wasPlain(): boolean {
+  /** Whether the rows were long, with their entries in order and none of them 0. */
+  suitsSkimming(): boolean {
     const given = this.values.subarray(0, this.offsets[this.rows]);
-    return given.length > 0 && this.unsortedRows === 0 && countEqual(given, 0) === 0;
+    return (
+      given.length > LEAST_ENTRIES_TO_SKIM * this.rows &&
+      this.unsortedRows === 0 &&
+      countEqual(given, 0) === 0
+    );
   }
 
   /** In the block. */

@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ingest } from '../../../orchestrator/ingest/ingest.js';
 import { readLibsvm } from '../../../shared/data/formats/libsvm.js';
 import { ReadLog } from '../../../shared/data/read-log.js';
 import { bearingOut } from '../../../shared/data/survey/index-facts.js';
 import { Surveyor } from '../../../shared/data/survey/surveyor.js';
 import { Random } from '../../../shared/math/random.js';
-import { ingestText } from '../../support/ingest.js';
+import { temporaryFolder } from '../../support/files.js';
+import { dataAt, ingestText, jobIn } from '../../support/ingest.js';
 
 const ROWS = 3000;
 /** Far from the start of its task, where the text is read in full. */
@@ -18,6 +20,7 @@ const linesOf = (value) =>
     return `${row % 3 ? 1 : -1} ${entries.join(' ')}\n`;
   });
 const textWith = (odd, value = 0.5) => linesOf(value).with(ODD_ROW, `${odd}\n`).join('');
+const ones = (count) => Array.from({ length: count }, (_, at) => `${5 + at}:1`).join(' ');
 const surveysOf = ({ job }) => job.fanOuts.filter(({ kind }) => kind === 'ingest-survey').length;
 
 async function outcomeOf({ job, partitions, encoding, target, nonZeros, said }) {
@@ -65,11 +68,23 @@ test.each([
 });
 
 test.each([
-  ['zeros', '1 3:2 4:0 5:2\n'],
-  ['unsorted indices', '1 3:2 9:2 5:2\n'],
-])('text that shows its %s at once is surveyed once, in full', async (_, line) => {
-  const dataset = await ingestText(`${line.repeat(120_000)}-1 3:2 77:2 5:2\n`);
+  ['zeros', `1 ${ones(30)} 41:0\n`],
+  ['unsorted indices', `1 40:1 ${ones(30)}\n`],
+  ['short rows', `1 ${ones(10)}\n`.repeat(3)],
+])('text that begins with %s is surveyed once, in full', async (_, line) => {
+  const dataset = await ingestText(`${line.repeat(12_000)}-1 3:2 77:2 5:2\n`);
   expect([surveysOf(dataset), dataset.features]).toEqual([1, 77]);
+});
+
+test.each([true, false])('a repair writes the keys that the job has, skimmed: %s', async (wasSkimmed) => {
+  const [data, job] = [dataAt(textWith('1 3:2')), jobIn(temporaryFolder())];
+  const first = await ingest({ data, workers: 2 }, job, undefined, wasSkimmed ? undefined : 'unskimmed');
+  const [{ key }] = first.partitions;
+  expect(key.includes('skimmed')).toBe(wasSkimmed);
+  const bytes = await job.store.get(key);
+  await job.store.delete([key]);
+  expect(await ingest({ data, workers: 2 }, job, undefined, key)).toEqual(first);
+  expect(Buffer.compare(await job.store.get(key), bytes)).toBe(0);
 });
 
 test('a large compressed file is skimmed too', async () => {
@@ -81,7 +96,7 @@ test('a large compressed file is skimmed too', async () => {
 
 test('whatever the lines, a skim that is borne out has found what a full reading finds', async () => {
   const rules = { labels: 'any', minIndex: 0 };
-  const blocksOf = (lines) => ['1 5:1 6:1 7:1\n', `${lines.join('\n')}\n`].map((text) => Buffer.from(text));
+  const blocksOf = (lines) => [`1 ${ones(30)}\n`, `${lines.join('\n')}\n`].map((text) => Buffer.from(text));
   const surveyOf = async (batches) => {
     const surveyor = new Surveyor();
     for await (const batch of batches) surveyor.add(batch);
