@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest';
 import { StepFunctionsLauncher } from '../../orchestrator/control/step-functions-launcher.js';
 import { checkpointKey, scratchKey } from '../../shared/store/keys.js';
 import { cocoaFor, freshId, until, useStack } from '../support/emulator-stack.js';
-import { libsvmText, libsvmText, syntheticRows, syntheticRows } from '../support/in-memory.js';
+import { libsvmText, syntheticRows } from '../support/in-memory.js';
 
 const stack = useStack();
 const sfn = new SFNClient();
@@ -57,7 +57,10 @@ describe.concurrent('a job on the stack', () => {
   });
 
   test('is one of five at once on the same new data, each with its own right model', async () => {
-    const data = stack.write('five.libsvm', `# ${freshId('rows')}\n${libsvmText(syntheticRows({ seed: 5 }))}`);
+    const data = stack.write(
+      'five.libsvm',
+      `# ${freshId('rows')}\n${libsvmText(syntheticRows({ seed: 5 }))}`,
+    );
     const specs = [1, 2, 3, 4, 5].map((seed) => ({ ...cocoaFor(3), data, seed }));
     const jobs = await Promise.all(specs.map((spec) => stack.train(spec)));
     for (const [at, job] of jobs.entries()) await stack.expectLocalModel(job, specs[at]);
