@@ -53,7 +53,7 @@ type Attempt = (setting: Setting) => Promise<Judged & Trial>;
 
 const MOST_RUNS = 5;
 /** An entrant is timed again while that keeps its runs within this many seconds. */
-const SECONDS_FOR_RUNS = 20;
+const SECONDS_FOR_RUNS = 60;
 const PATIENCE: Patience = { looser: 35, tighter: 60 };
 
 /** A race whose data is not to be had is left out. */
@@ -73,7 +73,7 @@ export async function runRaces<Race extends { readonly title: string }, Result e
 
 /**
  * Times each entrant at its loosest setting that reaches the quality. The rule is the same for all. fanfit, which
- * comes first, runs once more after each peer, so that its median covers the same minutes as the peers' times.
+ * comes first, runs once more after each run of a peer, so that its median covers the same minutes as the peers' times.
  */
 export async function contest<Entrant extends { readonly name: string }>(
   [own, ...peers]: readonly Entry<Entrant>[],
@@ -90,20 +90,32 @@ export async function contest<Entrant extends { readonly name: string }>(
       log(`  ${entrant.name} ${JSON.stringify({ ...setting, ...judged }, rounded)}`);
       return { ...judged, setting };
     };
-  const runsOf = async ({ entrant, settings }: Entry<Entrant>): Promise<Runs> => {
+  const runsOf = async (
+    { entrant, settings }: Entry<Entrant>,
+    between?: () => Promise<void>,
+  ): Promise<Runs> => {
     const attempt = attemptBy(entrant);
     if (options.small) return [{ ...(await attempt(settings[0])), reached: true }];
     const best = await search(settings, attempt, options, earlier(entrant)?.finish, entrant.name === FANFIT);
-    return repeat(best, attempt);
+    return repeat(best, async (setting) => {
+      await between?.();
+      return attempt(setting);
+    });
   };
 
   const ours = await runsOf(own);
+  const runOursAgain = async (): Promise<void> => {
+    ours.push(await attemptBy(own.entrant)(ours[0].setting));
+  };
   const standings = await inTurn(peers, async (peer): Promise<Standing> => {
     const { entrant, target } = peer;
     const before = earlier(entrant);
     if (before && options.reusePeers && !options.except?.includes(entrant.name)) return { ...before, target };
-    const outcome = await runsOf(peer).then((runs) => ({ finish: finishOf(runs) }), whyNoFinish);
-    ours.push(await attemptBy(own.entrant)(ours[0].setting));
+    const outcome = await runsOf(peer, runOursAgain).then(
+      (runs) => ({ finish: finishOf(runs) }),
+      whyNoFinish,
+    );
+    await runOursAgain();
     return { name: entrant.name, target, ...outcome };
   });
   return [{ name: FANFIT, finish: finishOf(ours) }, ...standings];

@@ -13,19 +13,23 @@ export interface Ceilings {
   readonly bytes: number;
 }
 
-const CHAINS = 12;
+/** More would not fit the registers, with a product for each. */
+const CHAINS = 6;
 const TURNS = 1e6;
 const STREAM_BYTES = 2 ** 28;
 
 const each = (line: (chain: number) => string): string =>
   Array.from({ length: CHAINS }, (_, at) => line(at)).join('\n');
 
-/** Chains that do not wait for each other fill every unit of the core. Storing them keeps them from being dropped. */
+/** Only additions wait for each other, so the chains fill every unit. Storing them keeps them from being dropped. */
 const SOURCE = `
   export function arithmetic(turns: i32, factor: f32): void {
     const f = f32x4.splat(factor);
     ${each((at) => `let c${at} = f32x4.splat(${at + 1});`)}
-    for (let i = 0; i < turns; i++) { ${each((at) => `c${at} = f32x4.add(f32x4.mul(c${at}, f), f);`)} }
+    for (let i = 0; i < turns; i++) {
+      const line = 1024 + ((i & 63) << 7);
+      ${each((at) => `c${at} = f32x4.add(c${at}, f32x4.mul(v128.load(line, ${16 * at}), f));`)}
+    }
     ${each((at) => `v128.store(${16 * at}, c${at});`)}
   }
   export function stream(bytes: i32): void {
@@ -47,7 +51,7 @@ declare const WebAssembly: { instantiate(binary: Uint8Array): Promise<{ instance
 export async function measureCeilings(): Promise<Ceilings> {
   const { exports: probes } = (await WebAssembly.instantiate(await withScratch(compile))).instance;
   // Pages that were never written are all the same page, which would stay in the cache.
-  new Uint8Array(probes.memory.buffer).fill(1);
+  new Float32Array(probes.memory.buffer).fill(1);
   return {
     flops: (2 * 4 * CHAINS * TURNS) / bestSeconds(() => probes.arithmetic(TURNS, 0.5)),
     bytes: STREAM_BYTES / bestSeconds(() => probes.stream(STREAM_BYTES)),

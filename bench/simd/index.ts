@@ -14,10 +14,17 @@ interface TimedLoop extends Omit<Loop, 'simd' | 'plain'> {
 const AGREEMENT = 1e-3;
 
 export const simdBenchmark: Benchmark<{ ceilings: Ceilings; loops: TimedLoop[] }> = {
-  run: async ({ small }) => ({
-    ceilings: await measureCeilings(),
-    loops: withArena((arena) => hotLoops(small ? 0.005 : 1, arena).map(timeLoop)),
-  }),
+  async run({ small }) {
+    const before = await measureCeilings();
+    const loops = withArena((arena) => hotLoops(small ? 0.005 : 1, arena).map(timeLoop));
+    // The machine's speed varies, and a ceiling from a slow spell would flatter every loop.
+    const after = await measureCeilings();
+    const ceilings = {
+      flops: Math.max(before.flops, after.flops),
+      bytes: Math.max(before.bytes, after.bytes),
+    };
+    return { ceilings, loops };
+  },
   render: ({ ceilings, loops }) =>
     paragraphs(
       `One core's ceilings in WebAssembly SIMD, measured with bare loops: ${figure(ceilings.flops / 1e9)} GFLOP/s in f32, ` +
