@@ -5,7 +5,7 @@ import { describeRatio, ratioOf } from '../races/render.js';
 
 const ROW_HEIGHT = 40;
 const MARGIN = { top: 70, bottom: 55, left: 300, right: 30 };
-/** Okabe and Ito's, which readers with any colour blindness can tell apart. */
+/** One for each entrant. The first are Okabe and Ito's, which readers with any colour blindness can tell apart. */
 const COLOURS = [
   '#D55E00',
   '#0072B2',
@@ -16,6 +16,7 @@ const COLOURS = [
   '#333333',
   '#999999',
   '#B8A900',
+  '#332288',
 ];
 const SYMBOLS = ['rect', 'triangle', 'diamond'];
 
