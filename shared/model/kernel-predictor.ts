@@ -36,8 +36,7 @@ export function kernelPredictorFault(predictor: KernelPredictor, features: numbe
   return undefined;
 }
 
-const isFinite64 = (values: unknown): boolean =>
-  values instanceof Float64Array && values.every(Number.isFinite);
+const isFinite64 = (values: unknown): boolean => values instanceof Float64Array && allFinite(values);
 
 function isKernel(kernel: Kernel | undefined): boolean {
   if (!kernel || !Number.isFinite(kernel.gamma) || kernel.gamma <= 0) return false;

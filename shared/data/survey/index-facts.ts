@@ -63,16 +63,15 @@ export async function* bearingOut<Some extends Batch>(
   batches: AsyncIterable<Some>,
   log: ReadLog,
 ): AsyncGenerator<Some> {
-  const check = (isRight: boolean): void => {
-    if (guess && (!isRight || log.report.badRows > 0))
-      throw new InputError('The rows are not as they seemed');
-  };
+  if (!guess) return yield* batches;
   for await (const batch of batches) {
-    check(!guess || (batch.kind === 'indices' && agrees(batch, guess)));
+    if (log.report.badRows > 0 || batch.kind !== 'indices' || !agrees(batch, guess)) throw wrongGuess();
     yield batch;
   }
-  check(true);
+  if (log.report.badRows > 0) throw wrongGuess();
 }
+
+const wrongGuess = (): InputError => new InputError('The rows are not as they seemed');
 
 function agrees(batch: IndexBatch, guess: IndexFacts): boolean {
   const { min, max, nonZeros, areAllOnes } = factsOf(batch, guess.areAllOnes);

@@ -22,7 +22,7 @@ interface Last extends Omit<GramRows, 'x'> {
   readonly diagonal: Float32Array;
 }
 
-export const padded = (size: number): number => 8 * Math.max(1, Math.ceil(size / 8));
+export const paddedWidth = (size: number): number => 8 * Math.max(1, Math.ceil(size / 8));
 
 /** Keeps the last Gram block. Rows that begin the next in the same order are not computed again. It never changes a result. */
 export class GramCache {
@@ -41,7 +41,7 @@ export class GramCache {
     const known = last?.source === source && last.kernel === name ? this.keep(last, ids) : 0;
     growGram(kernel, x, known, values, stride);
     for (let row = 0; row < x.rows; row++)
-      values.fill(0, row * stride + x.rows, row * stride + padded(x.rows));
+      values.fill(0, row * stride + x.rows, row * stride + paddedWidth(x.rows));
     const diagonal = Float32Array.from(ids, (_, row) => values[row * stride + row]);
     this.last = { source, ids, kernel: name, diagonal };
     return gram;

@@ -38,6 +38,7 @@ export function selectWorkingSet(problem: Problem, rows: DualRows, { kept, more,
   return [...chosen];
 }
 
+/** Not by `mapped`: V8 would compile its closure anew in every round. */
 function luckOf(ids: Float64Array, salt: number): Float64Array {
   const luck = new Float64Array(ids.length);
   for (let row = 0; row < ids.length; row++) luck[row] = hashNumbers(salt, ids[row]) / 2 ** 32;

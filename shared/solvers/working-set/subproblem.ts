@@ -1,6 +1,6 @@
 import { type Arena, withArena } from '../../math/arena.js';
 import { pairStepsSimd } from '../../math/generated/pair-steps.js';
-import { type Gram, GramCache, padded } from '../../math/kernels/gram-cache.js';
+import { type Gram, GramCache, paddedWidth } from '../../math/kernels/gram-cache.js';
 import type { Kernel } from '../../math/kernels/kernel.js';
 import type { Matrix } from '../../math/matrix.js';
 import { checkSelfKernel } from '../kernel/kernel-of.js';
@@ -61,7 +61,7 @@ export function solveSubproblem(
 }
 
 function withRidges({ values, stride }: Gram, size: number, dual: Dual, arena: Arena): Block {
-  const width = padded(size);
+  const width = paddedWidth(size);
   const diagonal = arena.f32(width);
   for (let row = 0; row < size; row++) {
     checkSelfKernel(values[row * stride + row]);

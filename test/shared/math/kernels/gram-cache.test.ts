@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { withArena } from '../../../../shared/math/arena.js';
 import { gramBlock } from '../../../../shared/math/kernels/blocks.js';
-import { GramCache, padded } from '../../../../shared/math/kernels/gram-cache.js';
+import { GramCache, paddedWidth } from '../../../../shared/math/kernels/gram-cache.js';
 import { selectRows } from '../../../../shared/math/matrix.js';
 import { Random } from '../../../../shared/math/random.js';
 import { matrixOf, syntheticRows } from '../../../support/in-memory.js';
@@ -20,7 +20,7 @@ describe.each(['dense', 'sparse'])('of %s rows', (layout) => {
 
   function blockOf(cache, ids, { kernel = RBF, source = rows, x = selectRows(all, ids), most = 300 } = {}) {
     const { values, stride } = cache.blockOf(kernel, { source, ids: Float64Array.from(ids), x }, most);
-    const lines = ids.map((_, row) => values.slice(row * stride, row * stride + padded(ids.length)));
+    const lines = ids.map((_, row) => values.slice(row * stride, row * stride + paddedWidth(ids.length)));
     expect(lines.every((line) => line.subarray(ids.length).every((value) => value === 0))).toBe(true);
     for (const row of ids.keys()) values[row * stride + row] += 5;
     return lines.map((line) => line.subarray(0, ids.length).join()).join();
